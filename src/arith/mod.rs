@@ -1,6 +1,8 @@
 //! Exact linear arithmetic with proofs. It knows nothing of VASS.
 
 mod branch;
+#[allow(dead_code)]
+pub mod cone;
 mod directions;
 mod facts;
 pub mod float;

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 use num_traits::Signed;
 
+use super::cone::{Cone, dot};
 use super::lattice::{hermite, reduce};
 use super::terms::{evaluate, negated, normalized};
 use super::*;
@@ -346,4 +347,22 @@ fn a_low_bar_for_many_huge_weights_is_cleared_at_once() {
     }
     add(&mut system, dense((0..150).map(|_| rng.i128(1 << 90..1 << 96))), Relation::Ge, 1);
     assert!(decide(&system).is_some());
+}
+
+#[test]
+fn the_generators_of_a_cone_give_back_its_points() {
+    let (mut rng, budget) = (Rng::with_seed(1), Budget::unlimited());
+    for _ in 0..300 {
+        let (dimension, count) = (rng.usize(1..5), rng.usize(..7));
+        let mut vector = || (0..dimension).map(|_| Int::from(rng.i64(-2..=2))).collect::<Vec<_>>();
+        let rows: Vec<_> = (0..count).map(|_| vector()).collect();
+        let cone = Cone::of(&rows, dimension, &budget).unwrap();
+        let dual = cone.dual(&budget).unwrap();
+        let holds = |rows: &[Vec<Int>], point: &[Int]| rows.iter().all(|row| !dot(row, point).is_negative());
+        for point in (0..40).map(|_| vector()) {
+            let on_lines = dual.lines.iter().all(|line| dot(line, &point).is_zero());
+            assert_eq!(holds(&rows, &point), on_lines && holds(&dual.rays, &point), "{rows:?}");
+        }
+        assert_eq!(dual.dual(&budget).unwrap().rays.len(), cone.rays.len(), "{rows:?}");
+    }
 }
