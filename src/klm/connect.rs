@@ -5,10 +5,10 @@
 use std::rc::Rc;
 
 use super::goal::{Advance, Context, Reason};
-use super::graph::{Arrow, Components};
 use super::peel::peel;
 use super::sequence::{Place, Sequence, Tuple};
 use crate::budget::{Budget, Stop};
+use crate::net::graph::{Arrow, Components};
 use crate::proof::Model;
 
 pub fn split(context: &Context, sequence: &Rc<Sequence>, place: Place, arrows: Vec<Arrow>) -> Advance {

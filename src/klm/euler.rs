@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Direction, Node};
 
-use super::graph::{Arrow, Graph, Parikh};
 use crate::arith::Int;
 use crate::budget::{Budget, Stop};
+use crate::net::graph::{Arrow, Graph, Parikh};
 use crate::net::{Factor, Word};
 
 /// A path from `entry` to `exit` with these counts, which must obey Kirchhoff's law.

@@ -6,8 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Direction, Var};
 
-use super::goal::{Advance, Context, Effort, Reason};
-use super::graph::Arrow;
+use super::goal::{Advance, Context, Effort, Purity, Reason};
 use super::pump::{self, Pumping, Unfolding};
 use super::rank::Cycles;
 use super::sequence::{Pin, Place, Sequence, Tuple};
@@ -16,6 +15,7 @@ use super::{peel, purify, rigid, saturate, unfold, unroll};
 use crate::arith::Int;
 use crate::budget::Stop;
 use crate::net::Word;
+use crate::net::graph::Arrow;
 use crate::proof::{Conjunction, Model};
 
 /// The size of the Karp–Miller graphs that the lowest effort builds.
@@ -56,12 +56,14 @@ impl Examiner<'_> {
             return Ok(Finding::Normal(Pumps { up, down }));
         }
         // A single cycle has so few schemes that nothing is cheaper.
-        let single =
-            tuple.graph.arrows.iter().all(|arrow| tuple.graph.leaving(arrow.from, Direction::Forward).len() == 1);
+        let schemes = self.context.purity != Purity::Never;
+        let single = schemes
+            && tuple.graph.arrows.iter().all(|arrow| tuple.graph.leaving(arrow.from, Direction::Forward).len() == 1);
         if let Some(tree) = self.smallest(tuple, trees)?.filter(|_| !single || self.effort > Effort(1)) {
             return split(Reason::NotPumpable, unfold::unfold(self.context, self.sequence, place, &tree));
         }
-        if cycles.dimension(3, budget)? <= 2
+        if schemes
+            && cycles.dimension(3, budget)? <= 2
             && let Some(advance) = purify::purify(self.context, self.sequence, place, self.effort.milliseconds(2))?
         {
             return Ok(Finding::Advance(advance));

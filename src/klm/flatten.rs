@@ -7,13 +7,13 @@ use vassal_certificates::{Counter, Endpoint, Formula, Net, Problem, Region, Stat
 use vassal_checker::{Limits, check_proof};
 
 use super::goal::Context;
-use super::graph::Graph;
 pub use super::purify::Piece;
 use super::purify::{Closure, Setting};
 use super::rank::cycle_space;
 use super::sequence::Sequence;
 use crate::budget::{Budget, Stop};
 use crate::net::Vass;
+use crate::net::graph::Graph;
 use crate::proof::{Labels, fact};
 
 /// The schemes, whose closure the checker has accepted. `None` if some component has a higher dimension.

@@ -10,18 +10,31 @@ use crate::budget::{Budget, MILLISECOND};
 use crate::net::Vass;
 use crate::proof::Labels;
 
+/// When a graph of geometric dimension 2 or less is replaced by schemes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purity {
+    /// Always, and it is never decomposed in another way: the algorithm as published.
+    Always,
+    /// When that is the cheapest step. The algorithm of Leroux and Schmitz does the rest.
+    WhereItPays,
+    /// Never: the algorithm of Leroux and Schmitz.
+    Never,
+}
+
 pub struct Context<'a> {
     pub vass: &'a Vass,
     pub labels: &'a Labels,
     pub budget: &'a Budget,
     pub random: RefCell<fastrand::Rng>,
+    pub purity: Purity,
     /// Whether a solution is tried as a run before its goal is split. Without, every run is a normal sequence's.
     pub shortcuts: bool,
 }
 
 impl<'a> Context<'a> {
     pub fn new(vass: &'a Vass, labels: &'a Labels, budget: &'a Budget, seed: u64) -> Self {
-        Self { vass, labels, budget, random: fastrand::Rng::with_seed(seed).into(), shortcuts: true }
+        let random = fastrand::Rng::with_seed(seed).into();
+        Self { vass, labels, budget, random, purity: Purity::WhereItPays, shortcuts: true }
     }
 }
 

@@ -4,12 +4,12 @@ use serde::Serialize;
 use vassal_certificates::Net;
 use vassal_certificates::proof::Node;
 
-use super::graph::Graph;
 use super::purify::reflect;
 use super::rank::{Cycles, Rank};
 use crate::arith::Span;
 use crate::budget::{Budget, Stop};
 use crate::net::Vass;
+use crate::net::graph::Graph;
 
 #[derive(Serialize)]
 pub struct Report<'a> {

@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Direction, Node};
 
 use super::goal::Context;
-use super::graph::Arrow;
 use super::sequence::Tuple;
 use crate::arith::Int;
 use crate::budget::Stop;
 use crate::net::Word;
+use crate::net::graph::Arrow;
 
 /// The search is only a shortcut, so it stops before it holds more numbers than this.
 const MOST_NUMBERS: usize = 1 << 22;

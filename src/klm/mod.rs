@@ -6,7 +6,6 @@ mod euler;
 mod examine;
 pub mod flatten;
 mod goal;
-mod graph;
 pub mod inspect;
 mod meet;
 mod peel;
@@ -19,34 +18,36 @@ mod schedule;
 mod search;
 mod sequence;
 mod strategy;
-mod system;
 #[cfg(test)]
 mod tests;
 mod unfold;
 mod unroll;
-
 mod witness;
 
 use crate::budget::{Budget, Stop};
 use crate::net::{Answer, Task};
 use crate::proof::Labels;
-use goal::Context;
+use goal::{Context, Purity};
 use search::Search;
 use sequence::Sequence;
-use strategy::Purity;
 
 /// The decomposition, with linear path schemes where they pay. It never gives up.
-pub fn klm(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
-    decompose(task, Purity::WhereItPays, budget)
+pub fn klm<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+    decompose(task, Purity::WhereItPays, SHORTCUTS, budget)
 }
 
 /// The decomposition as published.
-pub fn paper(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
-    decompose(task, Purity::Always, budget)
+pub fn paper<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+    decompose(task, Purity::Always, SHORTCUTS, budget)
 }
 
-fn decompose(task: &Task, purity: Purity, budget: &Budget) -> Result<Option<Answer>, Stop> {
+/// The decomposition that the paper improves on, which has no schemes.
+pub fn leroux_schmitz<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+    decompose(task, Purity::Never, SHORTCUTS, budget)
+}
+
+fn decompose(task: &Task, purity: Purity, shortcuts: bool, budget: &Budget) -> Result<Option<Answer>, Stop> {
     let (vass, labels) = (task.vass(), Labels::default());
-    let context = Context::new(vass, &labels, budget, task.seed);
-    Search::new(&context, Sequence::root(vass, &task.problem), purity).run(&|_, _, items| items).map(Some)
+    let context = Context { purity, shortcuts, ..Context::new(vass, &labels, budget, task.seed) };
+    Search::new(&context, Sequence::root(vass, &task.problem)).run(&|_, _, items| items).map(Some)
 }

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 use vassal_certificates::proof::{Direction, Edge, Step};
 
 use super::goal::{Context, Item};
-use super::graph::Arrow;
-use super::sequence::{End, Place, Segment, Sequence, Tuple};
+use super::sequence::{Place, Segment, Sequence, Tuple};
+use crate::net::graph::{Arrow, End};
 
 /// `peel` on the tuple at `position`. With `unrolling` the rest of the graph is marked to be peeled again.
 pub fn peel(

@@ -6,10 +6,10 @@
 use vassal_certificates::proof::{Direction, Node};
 
 use super::goal::Context;
-use super::graph::{Arrow, Graph};
 use crate::arith::terms::normalized;
 use crate::arith::{Int, Terms};
 use crate::budget::Stop;
+use crate::net::graph::{Arrow, Graph};
 use crate::net::karp_miller::{KarpMiller, level, omegas};
 use crate::net::{Action, Word};
 

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Direction, Node};
 
-use super::graph::Graph;
 use crate::arith::{Int, Span, Terms, terms};
 use crate::budget::{Budget, Stop};
 use crate::net::Vass;
+use crate::net::graph::Graph;
 
 /// The cycle effects of a strongly connected graph, by way of a spanning tree.
 pub struct Cycles {

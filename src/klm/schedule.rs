@@ -4,13 +4,13 @@ use vassal_certificates::proof::{Direction, Node};
 
 use super::euler::{self, is_left};
 use super::goal::{Context, Effort};
-use super::graph::{Arrow, Graph, Parikh, add_counts};
 use super::meet;
 use super::sequence::{Sequence, Tuple};
 use super::witness::Paths;
 use crate::arith::Int;
 use crate::budget::{MILLISECOND, Stop};
 use crate::net::Word;
+use crate::net::graph::{Arrow, Graph, Parikh, add_counts};
 use crate::proof::Model;
 
 /// How many of the last factors may be repeated as one cycle.

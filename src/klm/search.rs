@@ -8,7 +8,7 @@ use vassal_certificates::proof::{Proof, Step};
 use super::connect;
 use super::goal::{Advance, Child, Context, Effort, Item, Reason};
 use super::sequence::Sequence;
-use super::strategy::{Purity, Satisfiable};
+use super::strategy::Satisfiable;
 use crate::budget::{MILLISECOND, Stop};
 use crate::net::Answer;
 use crate::proof::{Conjunction, Model, Solved, Statistics};
@@ -37,16 +37,15 @@ pub type Observer<'a> = &'a dyn Fn(&Sequence, Reason, Vec<Item>) -> Vec<Item>;
 
 pub struct Search<'a> {
     context: &'a Context<'a>,
-    purity: Purity,
     proofs: Vec<Vec<Entry>>,
     queues: Vec<Queue>,
     statistics: Statistics,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(context: &'a Context<'a>, root: Sequence, purity: Purity) -> Self {
+    pub fn new(context: &'a Context<'a>, root: Sequence) -> Self {
         let queue = Queue { goals: VecDeque::from([(0, Goal::Made(Rc::new(root), None))]), ..Queue::default() };
-        Self { context, purity, proofs: vec![Vec::new()], queues: vec![queue], statistics: Statistics::default() }
+        Self { context, proofs: vec![Vec::new()], queues: vec![queue], statistics: Statistics::default() }
     }
 
     pub fn run(mut self, observer: Observer) -> Result<Answer, Stop> {
@@ -111,7 +110,7 @@ impl<'a> Search<'a> {
                 }
             },
         };
-        Satisfiable { context, sequence, system: &system, model, effort }.advance(self.purity)
+        Satisfiable { context, sequence, system: &system, model, effort }.advance()
     }
 
     fn adopt(&mut self, number: usize, items: Vec<Item>) {

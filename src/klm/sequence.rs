@@ -4,35 +4,14 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Direction, Edge, Label, Node, Premise, Slot, Var};
-use vassal_certificates::{Counter, Formula, Problem};
+use vassal_certificates::{Formula, Problem};
 
-use super::graph::{Arrow, Graph, Parikh};
 use super::purify::Scheme;
-use super::system;
 use crate::arith::{Int, Relation};
 use crate::net::Vass;
+use crate::net::graph::{Arrow, End, Graph, Parikh};
+use crate::net::rows;
 use crate::proof::{Constraint, Linear, Model};
-
-/// A configuration: the label of its point, and its node.
-#[derive(Clone, Copy, Debug)]
-pub struct End {
-    pub point: Label,
-    pub node: Node,
-}
-
-impl End {
-    pub fn counter(self, counter: usize) -> Var {
-        at(self.point, counter)
-    }
-
-    pub fn vector(self, vass: &Vass, model: &Model) -> Vec<Int> {
-        (0..vass.dimension).map(|counter| model.get(self.counter(counter))).collect()
-    }
-}
-
-pub fn at(point: Label, counter: usize) -> Var {
-    Var::At(point, Counter(counter as u32))
-}
 
 /// The paper's KLM tuple: any run of a graph from the entry to the exit.
 #[derive(Clone, Debug)]
@@ -83,12 +62,15 @@ pub struct Segment {
 
 impl Segment {
     pub fn graph(vass: &Vass, tuple: Tuple) -> Self {
-        Self { rows: system::of_tuple(vass, &tuple), kind: Kind::Graph(tuple) }
+        Self {
+            rows: rows::of_segment(vass, tuple.label, &tuple.graph, tuple.entry, tuple.exit),
+            kind: Kind::Graph(tuple),
+        }
     }
 
     /// One edge, from the label's point to the next label's.
     pub fn step(vass: &Vass, label: Label, arrow: Arrow) -> Self {
-        Self { rows: system::of_step(vass, label, arrow), kind: Kind::Step(arrow) }
+        Self { rows: rows::of_step(vass, label, arrow), kind: Kind::Step(arrow) }
     }
 }
 

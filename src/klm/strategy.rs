@@ -6,23 +6,14 @@ use rustc_hash::FxHashMap;
 use vassal_certificates::proof::Step;
 
 use super::examine::{Examiner, Finding};
-use super::goal::{Advance, Context, Effort, Item, Reason};
-use super::graph::Arrow;
+use super::goal::{Advance, Context, Effort, Item, Purity, Reason};
 use super::rank::Cycles;
 use super::sequence::{Place, Sequence};
 use super::{connect, peel, purify, schedule, unroll, witness};
 use crate::arith::Int;
 use crate::budget::Stop;
+use crate::net::graph::Arrow;
 use crate::proof::{Conjunction, Model};
-
-/// When a graph of geometric dimension 2 or less is replaced by schemes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purity {
-    /// Always, and it is never decomposed in another way: the algorithm as published.
-    Always,
-    /// When that is the cheapest step. The algorithm of Leroux and Schmitz does the rest.
-    WhereItPays,
-}
 
 /// A goal whose characteristic system has a solution.
 pub struct Satisfiable<'a> {
@@ -35,7 +26,7 @@ pub struct Satisfiable<'a> {
 
 impl Satisfiable<'_> {
     /// A run, or a split. `None` if the effort is too low for either.
-    pub fn advance(&self, purity: Purity) -> Result<Option<Advance>, Stop> {
+    pub fn advance(&self) -> Result<Option<Advance>, Stop> {
         let Self { context, sequence, model, effort, .. } = *self;
         context.budget.tick(50 * sequence.open.len())?;
         if let Some(violated) = sequence.open.iter().position(|(_, formula)| !model.satisfies(formula)) {
@@ -50,8 +41,8 @@ impl Satisfiable<'_> {
         if !sequence.open.is_empty() {
             return Ok(Some(self.cases(0)));
         }
-        match purity {
-            Purity::WhereItPays => self.decompose(&[&failing, &running]),
+        match context.purity {
+            Purity::WhereItPays | Purity::Never => self.decompose(&[&failing, &running]),
             Purity::Always => self.clean(&[failing, running].concat()),
         }
     }

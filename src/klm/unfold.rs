@@ -7,11 +7,11 @@ use vassal_certificates::Counter;
 use vassal_certificates::proof::{Edge, Label, Node, Premise, Slot, Step, Unfold, Var};
 
 use super::goal::{Context, Item};
-use super::graph::{Arrow, Graph};
 use super::pump::{Unfolding, Vertex};
 use super::saturate;
-use super::sequence::{End, Pin, Place, Segment, Sequence, Tuple};
+use super::sequence::{Pin, Place, Segment, Sequence, Tuple};
 use crate::arith::Int;
+use crate::net::graph::{Arrow, End, Graph};
 use crate::proof::{Form, Linear, fact, farkas};
 
 /// The tracked counters at the origin, with their values at the root.

@@ -6,11 +6,11 @@
 use rustc_hash::FxHashSet;
 
 use super::goal::Context;
-use super::graph::Arrow;
 use super::rank::Rank;
 use super::sequence::Tuple;
 use crate::arith::Int;
 use crate::budget::Stop;
+use crate::net::graph::Arrow;
 use crate::proof::{Conjunction, Form, Model};
 
 /// With more bounded edges than this, their bounds are not computed one by one.

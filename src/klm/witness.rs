@@ -6,11 +6,11 @@ use vassal_certificates::proof::{Direction, Label, Slot, Var, Witness};
 
 use super::euler;
 use super::goal::Context;
-use super::graph::{Arrow, Parikh, add_counts};
-use super::sequence::{Kind, Sequence, Tuple, at};
+use super::sequence::{Kind, Sequence, Tuple};
 use crate::arith::Int;
 use crate::budget::Stop;
 use crate::net::Word;
+use crate::net::graph::{Arrow, Parikh, add_counts, at};
 use crate::proof::Model;
 
 /// A path for each tuple with an edge, by its position in the sequence.

@@ -32,8 +32,7 @@ const fn entry<F>(name: &'static str, run: F, share: u64, delay: u64) -> Entry<F
     Entry { name, run, share, delay }
 }
 
-const KLM: Entry<ForOne> = entry("klm", klm::klm, 1, 64);
-const PAPER: Entry<ForOne> = entry("paper", klm::paper, 1, 0);
+const KLM: Entry<ForOne> = entry("klm", klm::klm::<true>, 1, 64);
 
 const FOR_ONE: [Entry<ForOne>; 9] = [
     entry("walk", engines::walk, 3, 4),
@@ -65,9 +64,11 @@ fn is_wanted(options: &Options, name: &str) -> bool {
 pub fn for_one(problem: &Problem, options: &Options) -> Vec<Entry<ForOne>> {
     let mut entries: Vec<_> = match options.engine {
         Engine::Auto => FOR_ONE.into_iter().filter(|entry| is_wanted(options, entry.name)).collect(),
-        Engine::Klm => vec![KLM],
-        Engine::Paper => vec![PAPER],
+        _ => vec![KLM],
     };
+    if let Some(entry) = entries.iter_mut().find(|entry| entry.name == KLM.name) {
+        (entry.name, entry.run) = options.decomposition();
+    }
     if let Some(position) = entries.iter().position(|entry| Some(entry.name) == leader(problem)) {
         let share = entries.iter().map(|entry| entry.share).sum();
         entries[..=position].rotate_right(1);

@@ -4,6 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::klm::{klm, leroux_schmitz, paper};
+use crate::net::ForOne;
+
 /// Which engines run. Each choice is complete: with no limit it ends with an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -15,6 +18,8 @@ pub enum Engine {
     Klm,
     /// The decomposition as published: each geometrically 2-dimensional graph is replaced by schemes.
     Paper,
+    /// The decomposition of Leroux and Schmitz, which the paper improves on. It uses no schemes.
+    LerouxSchmitz,
 }
 
 /// Ends a search from another thread. Clones share one flag.
@@ -54,6 +59,8 @@ pub type ProgressCallback = Arc<dyn Fn(&Progress) + Send + Sync>;
 pub struct Options {
     /// Which engines run.
     pub engine: Engine,
+    /// Makes the decomposition take only the steps of the papers, so that each run is a normal sequence's.
+    pub no_shortcuts: bool,
     /// The most wall-clock time, the check included.
     pub timeout: Option<Duration>,
     /// The most resident memory of the whole process, in MiB.
@@ -70,4 +77,16 @@ pub struct Options {
     /// If not empty, only the engines with these names run.
     #[doc(hidden)]
     pub only: Vec<String>,
+}
+
+impl Options {
+    /// The name and the function of the decomposition that these options choose.
+    pub(super) fn decomposition(&self) -> (&'static str, ForOne) {
+        let (name, [with, without]): (_, [ForOne; 2]) = match self.engine {
+            Engine::Auto | Engine::Klm => ("klm", [klm::<true>, klm::<false>]),
+            Engine::Paper => ("paper", [paper::<true>, paper::<false>]),
+            Engine::LerouxSchmitz => ("leroux-schmitz", [leroux_schmitz::<true>, leroux_schmitz::<false>]),
+        };
+        (name, if self.no_shortcuts { without } else { with })
+    }
 }

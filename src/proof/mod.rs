@@ -1,5 +1,7 @@
 //! What the engines share to write proofs.
 
+#[allow(dead_code)]
+mod facts;
 mod form;
 mod linear;
 mod statistics;
@@ -8,6 +10,8 @@ use std::cell::Cell;
 
 use vassal_certificates::proof::Label;
 
+#[allow(unused_imports)]
+pub use facts::{Facts, cited_facts};
 pub use form::{Form, Linear, Model};
 pub use linear::{Conjunction, Constraint, Solved, fact, farkas};
 pub use statistics::Statistics;

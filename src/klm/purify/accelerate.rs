@@ -7,7 +7,7 @@ use super::reflect;
 use super::scheme::{self, Scheme, exponent};
 use crate::arith::{Int, Span, Terms, terms};
 use crate::budget::Stop;
-use crate::klm::graph::Arrow;
+use crate::net::graph::Arrow;
 use crate::proof::{Conjunction, Constraint, Form, Linear, fact};
 
 /// The longest end of a run that is tried as one cycle.

@@ -13,10 +13,10 @@ use super::shortest::Shortest;
 use crate::arith::{Int, Span};
 use crate::budget::Stop;
 use crate::klm::goal::Context;
-use crate::klm::graph::Arrow;
 use crate::klm::rank::cycle_space;
-use crate::klm::sequence::{End, Tuple};
-use crate::klm::system;
+use crate::klm::sequence::Tuple;
+use crate::net::graph::{Arrow, End};
+use crate::net::rows;
 use crate::proof::{Constraint, Form, Model};
 
 /// The search by length begins once the guesses have given this many schemes.
@@ -96,10 +96,10 @@ impl<'a> Closure<'a> {
         let (near, far) = self.sides();
         let point = End { point: far, node: arrow.head(*direction) };
         let mut rows = scheme::instance(&self.list.pieces[number].rows, near, near);
-        rows.extend(system::of_step(vass, self.labels.0, arrow));
+        rows.extend(rows::of_step(vass, self.labels.0, arrow));
         if *towards_exit {
             let (entry, exit) = direction.orient(point, tuple.ends(*direction).1);
-            rows.extend(system::of_tuple(vass, &Tuple { label: far, entry, exit, ..tuple.clone() }));
+            rows.extend(rows::of_segment(vass, far, &tuple.graph, entry, exit));
         }
         Obligation { shared, rows, of: far, point }
     }

@@ -12,7 +12,7 @@ use super::scheme::exponent;
 use crate::arith::{Int, Relation};
 use crate::budget::Stop;
 use crate::klm::goal::Context;
-use crate::klm::sequence::End;
+use crate::net::graph::End;
 use crate::proof::{Conjunction, Constraint, Form, Linear, Model, Solved, fact, farkas};
 
 /// A goal that holds `point` as the outside point of the label `of`.

@@ -11,8 +11,7 @@ use super::scheme::{Scheme, action};
 use crate::arith::{Int, Span, Terms, terms};
 use crate::budget::Stop;
 use crate::klm::goal::Context;
-use crate::klm::graph::Arrow;
-use crate::klm::sequence::End;
+use crate::net::graph::{Arrow, End};
 use crate::proof::{Conjunction, Form, Linear, Model, fact};
 
 /// A scheme, the node where it ends, and its system.

@@ -4,8 +4,7 @@ use vassal_certificates::Counter;
 use vassal_certificates::proof::{self, Direction, Label, Premise, Slot, Var};
 
 use crate::arith::Int;
-use crate::klm::graph::Arrow;
-use crate::klm::sequence::at;
+use crate::net::graph::{Arrow, at};
 use crate::net::{Action, Vass, Word};
 use crate::proof::{Constraint, Form, Linear};
 

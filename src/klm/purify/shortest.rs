@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::list::{List, Pair, Piece};
 use super::scheme::Scheme;
 use crate::budget::Stop;
-use crate::klm::graph::Graph;
+use crate::net::graph::Graph;
 
 pub struct Shortest {
     pair: Pair,

@@ -7,8 +7,7 @@ use fastrand::Rng;
 use vassal_certificates::{Certificate, Counter, Endpoint, Net, Problem, Region, Sum};
 use vassal_checker::{Error, Limits, check};
 
-use super::satisfiable;
-use crate::klm::{klm, paper};
+use super::{KLM, PAPER, satisfiable};
 use crate::testing::{answer, for_seeds, json, random_vass};
 
 /// The problem with one number of an effect, a guard or an end changed by one, or with one edge bent.
@@ -33,7 +32,7 @@ fn twin(rng: &mut Rng, problem: &Problem) -> Option<Problem> {
 fn a_certificate_moved_to_a_twin_with_the_other_answer_is_rejected() {
     let moved = Cell::new(0);
     for_seeds(250, |rng| {
-        let (problem, engine) = (satisfiable(rng, random_vass), if rng.bool() { klm } else { paper });
+        let (problem, engine) = (satisfiable(rng, random_vass), if rng.bool() { KLM } else { PAPER });
         let Some(own) = answer(engine, &problem, 50) else { return };
         for twin in (0..8).filter_map(|_| twin(rng, &problem)) {
             let Some(other) = answer(engine, &twin, 20).filter(|other| other.proof.verdict() != own.proof.verdict())

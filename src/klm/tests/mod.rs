@@ -13,12 +13,13 @@ use vassal_certificates::{Problem, Verdict};
 use super::goal::Context;
 use super::search::{Observer, Search};
 use super::sequence::Sequence;
-use super::strategy::Purity;
-use super::{klm, paper};
 use crate::budget::{Budget, MILLISECOND};
-use crate::net::Vass;
+use crate::net::{ForOne, Vass};
 use crate::proof::{Conjunction, Labels};
 use crate::testing::{self, answer, brute_force, for_seeds, json, mirrored, problem, random_vass, with_formulas};
+
+const KLM: ForOne = super::klm::<true>;
+const PAPER: ForOne = super::paper::<true>;
 
 /// A random problem that the state equation does not refute.
 fn satisfiable(rng: &mut Rng, make: impl Fn(&mut Rng) -> Problem) -> Problem {
@@ -29,7 +30,7 @@ fn satisfiable(rng: &mut Rng, make: impl Fn(&mut Rng) -> Problem) -> Problem {
     std::iter::repeat_with(|| make(rng)).find(has_solution).unwrap()
 }
 
-fn verdict(engine: crate::net::ForOne, problem: &Problem) -> Verdict {
+fn verdict(engine: ForOne, problem: &Problem) -> Verdict {
     answer(engine, problem, 20_000).unwrap_or_else(|| panic!("undecided: {}", json(problem))).proof.verdict()
 }
 
@@ -37,7 +38,7 @@ fn verdict(engine: crate::net::ForOne, problem: &Problem) -> Verdict {
 fn decompose_fully(problem: &Problem, milliseconds: u64, observer: Observer) -> Option<Proof> {
     let (vass, labels, budget) = (Vass::new(problem.net()), Labels::default(), Budget::unlimited());
     let context = Context { shortcuts: false, ..Context::new(&vass, &labels, &budget, 0) };
-    let search = Search::new(&context, Sequence::root(&vass, problem), Purity::WhereItPays);
+    let search = Search::new(&context, Sequence::root(&vass, problem));
     let proof = budget.attempt(milliseconds * MILLISECOND, || search.run(observer)).unwrap()?.proof;
     testing::check(problem, &proof).unwrap_or_else(|error| panic!("{error}\n{}", json(problem)));
     Some(proof)
@@ -47,8 +48,8 @@ fn agrees_in_both_directions(make: impl Fn(&mut Rng) -> Problem) {
     let settled = [Cell::new(0), Cell::new(0)];
     for_seeds(300, |rng| {
         let problem = satisfiable(rng, &make);
-        let found = verdict(klm, &problem);
-        assert_eq!(verdict(klm, &mirrored(&problem)), found, "{}", json(&problem));
+        let found = verdict(KLM, &problem);
+        assert_eq!(verdict(KLM, &mirrored(&problem)), found, "{}", json(&problem));
         if let Some(expected) = brute_force(&problem) {
             assert_eq!(found, expected, "{}", json(&problem));
             settled[expected as usize].update(|count| count + 1);
@@ -77,7 +78,7 @@ fn normal_sequences_have_runs() {
         let exact = satisfiable(rng, random_vass);
         let problem = if rng.bool() { with_formulas(rng, &exact) } else { exact };
         if let Some(proof) = decompose_fully(&problem, 30, &|_, _, items| items) {
-            assert_eq!(proof.verdict(), verdict(klm, &problem));
+            assert_eq!(proof.verdict(), verdict(KLM, &problem));
             let repeats = |factor: &Factor| matches!(factor, Factor::Repeat(..));
             pumped.update(|count| {
                 count + u32::from(matches!(&proof, Proof::Witness(run) if run.word.iter().any(repeats)))
@@ -107,14 +108,14 @@ fn counts_of_any_size_are_never_enumerated() {
     let net = "counters x y k z\n p -> p (-1,1,0,1)\n p -> q (0,0,0,0)\n q -> q (1,-1,0,0)\n q -> p (0,0,-1,0)";
     for (extra, expected) in [(0, Verdict::Reachable), (1, Verdict::Unreachable)] {
         let product = problem(&format!("{net}\n source p({n},0,9,0)\n target p(0,{n},0,{})", 10 * n + extra));
-        assert_eq!((verdict(klm, &product), verdict(paper, &product)), (expected, expected));
+        assert_eq!((verdict(KLM, &product), verdict(PAPER, &product)), (expected, expected));
     }
 }
 
 #[test]
 fn a_guard_on_a_fixed_counter_blocks_its_edge() {
     let net = "counters x key\n p -> p (1,0) if key >= 100000000000000000000\n";
-    let ask = |key: &str| verdict(klm, &problem(&format!("{net} source p(0,{key})\n target p(5,{key})")));
+    let ask = |key: &str| verdict(KLM, &problem(&format!("{net} source p(0,{key})\n target p(5,{key})")));
     assert_eq!(ask("99999999999999999999"), Verdict::Unreachable);
     assert_eq!(ask("100000000000000000000"), Verdict::Reachable);
 }

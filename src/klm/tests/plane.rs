@@ -7,12 +7,12 @@ use vassal_certificates::proof::{Node, Piece, Proof, Step};
 use vassal_certificates::{Endpoint, Formula, Problem, Region};
 use vassal_checker::Error;
 
-use super::{satisfiable, verdict};
+use super::{KLM, PAPER, satisfiable, verdict};
 use crate::arith::{Int, Terms, terms};
 use crate::budget::{Budget, MILLISECOND};
 use crate::klm::goal::Context;
 use crate::klm::purify::{self, list::Pair, reflect::projection};
-use crate::klm::{flatten, inspect, klm, paper};
+use crate::klm::{flatten, inspect};
 use crate::net::Vass;
 use crate::proof::Labels;
 use crate::testing::{self, answer, brute_force, for_seeds, json, mirrored, problem, reached, vector, with_effects};
@@ -55,10 +55,10 @@ fn the_published_algorithm_agrees_with_the_others_on_planes() {
     let (purified, settled) = (Cell::new(0), Cell::new(0));
     for_seeds(300, |rng| {
         let problem = satisfiable(rng, random_plane);
-        let found = answer(paper, &problem, 20_000).unwrap_or_else(|| panic!("undecided: {}", json(&problem)));
+        let found = answer(PAPER, &problem, 20_000).unwrap_or_else(|| panic!("undecided: {}", json(&problem)));
         assert_eq!(found.statistics.rules["unfold"], 0);
-        assert_eq!(found.proof.verdict(), verdict(klm, &problem));
-        assert_eq!(found.proof.verdict(), verdict(paper, &mirrored(&problem)));
+        assert_eq!(found.proof.verdict(), verdict(KLM, &problem));
+        assert_eq!(found.proof.verdict(), verdict(PAPER, &mirrored(&problem)));
         if let Some(expected) = brute_force(&problem) {
             assert_eq!(found.proof.verdict(), expected);
             settled.update(|count| count + 1);
@@ -95,7 +95,7 @@ fn a_list_that_lacks_a_needed_scheme_is_rejected() {
     let removed = Cell::new(0);
     for_seeds(100, |rng| {
         let problem = satisfiable(rng, random_plane);
-        if let Some(Proof::Refutation(steps)) = answer(paper, &problem, 50).map(|answer| answer.proof) {
+        if let Some(Proof::Refutation(steps)) = answer(PAPER, &problem, 50).map(|answer| answer.proof) {
             removed.update(|count| count + remove_each_scheme(&problem, &steps));
         }
     });

@@ -9,10 +9,10 @@ use vassal_certificates::Problem;
 use super::{decompose_fully, satisfiable};
 use crate::budget::Budget;
 use crate::klm::goal::{Item, Reason};
-use crate::klm::graph::Graph;
 use crate::klm::rank::Rank;
 use crate::klm::sequence::Sequence;
 use crate::net::Vass;
+use crate::net::graph::Graph;
 use crate::testing::{for_seeds, problem, random_vass, with_effects, with_formulas};
 
 fn rank(vass: &Vass, graph: &Graph) -> Rank {

@@ -5,23 +5,21 @@ use std::collections::BTreeMap;
 use vassal_certificates::Counter;
 use vassal_certificates::proof::{Direction, Label, Node, Premise, Var};
 
-use super::graph::Arrow;
-use super::sequence::{Tuple, at};
+use super::Vass;
+use super::graph::{Arrow, End, Graph, at};
 use crate::arith::Int;
-use crate::net::Vass;
 use crate::proof::{Constraint, Form, Linear};
 
 /// Kirchhoff's law at each node, and the effect on each counter.
-pub fn of_tuple(vass: &Vass, tuple: &Tuple) -> Vec<Constraint> {
-    let Tuple { label, entry, exit, .. } = *tuple;
+pub fn of_segment(vass: &Vass, label: Label, graph: &Graph, entry: End, exit: End) -> Vec<Constraint> {
     let mut flows = BTreeMap::<Node, Vec<(Var, Int)>>::new();
     if entry.node != exit.node {
         flows.extend([(entry.node, Vec::new()), (exit.node, Vec::new())]);
     }
     let ends = |counter| vec![(exit.counter(counter), Int::ONE), (entry.counter(counter), -Int::ONE)];
     let mut effects: Vec<_> = (0..vass.dimension).map(ends).collect();
-    for arrow in &tuple.graph.arrows {
-        let count = tuple.count(arrow.edge);
+    for arrow in &graph.arrows {
+        let count = Var::Count(label, arrow.edge);
         vass.effect(arrow.transition).iter().for_each(|(counter, change)| effects[*counter].push((count, -change)));
         if arrow.from != arrow.to {
             flows.entry(arrow.to).or_default().push((count, Int::ONE));

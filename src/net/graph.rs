@@ -1,4 +1,4 @@
-//! The graph of a KLM tuple. Its edges are numbered as the checker numbers them.
+//! The graph of a segment, and its ends. Its edges are numbered as the checker numbers them.
 
 use std::cell::OnceCell;
 use std::collections::VecDeque;
@@ -7,11 +7,12 @@ use std::rc::Rc;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
-use vassal_certificates::proof::{Direction, Edge, Node};
-use vassal_certificates::{Net, TransitionId};
+use vassal_certificates::proof::{Direction, Edge, Label, Node, Var};
+use vassal_certificates::{Counter, Net, TransitionId};
 
+use super::{Letter, Vass, Word};
 use crate::arith::Int;
-use crate::net::{Letter, Word};
+use crate::proof::Model;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Arrow {
@@ -37,6 +38,28 @@ impl Letter for Arrow {
     fn transition(self) -> TransitionId {
         self.transition
     }
+}
+
+/// A configuration: the label of its point, and its node.
+#[derive(Clone, Copy, Debug)]
+pub struct End {
+    pub point: Label,
+    pub node: Node,
+}
+
+impl End {
+    pub fn counter(self, counter: usize) -> Var {
+        at(self.point, counter)
+    }
+
+    pub fn vector(self, vass: &Vass, model: &Model) -> Vec<Int> {
+        (0..vass.dimension).map(|counter| model.get(self.counter(counter))).collect()
+    }
+}
+
+/// A counter at a point.
+pub fn at(point: Label, counter: usize) -> Var {
+    Var::At(point, Counter(counter as u32))
 }
 
 /// How often each edge is taken.

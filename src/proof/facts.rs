@@ -1,0 +1,71 @@
+//! Decides facts that may have disjunctions, and splits only those that a solution breaks.
+
+use vassal_certificates::Formula;
+use vassal_certificates::proof::{Label, Premise, Slot, Step, Var};
+
+use super::{Conjunction, Constraint, Labels, Linear, Solved};
+use crate::budget::{Budget, Stop};
+
+/// Some of what a goal says.
+#[derive(Clone, Default)]
+pub struct Facts {
+    pub rows: Vec<Constraint>,
+    lists: Vec<(Premise, Formula<Var>)>,
+}
+
+impl Facts {
+    /// Adds the facts that a formula gives a label.
+    pub fn assume(&mut self, label: Label, formula: &Formula<Var>) {
+        for (slot, conjunct) in (0..).zip(formula.conjuncts()) {
+            let premise = Premise::Fact(label, Slot(slot));
+            match Linear::from_formula(conjunct) {
+                Some(row) => self.rows.push((premise, row)),
+                None => self.lists.push((premise, conjunct.clone())),
+            }
+        }
+    }
+
+    /// Runs `job` with the facts of one more label.
+    pub fn assuming<T>(&mut self, label: Label, formula: &Formula<Var>, job: impl FnOnce(&mut Self) -> T) -> T {
+        let (rows, lists) = (self.rows.len(), self.lists.len());
+        self.assume(label, formula);
+        let result = job(self);
+        self.rows.truncate(rows);
+        self.lists.truncate(lists);
+        result
+    }
+
+    /// An integer solution, or the `arith` and `case` steps that show there is none.
+    pub fn solve(&mut self, labels: &Labels, budget: &Budget) -> Result<Solved, Stop> {
+        let model = match Conjunction::from_iter(&self.rows).solve(labels, budget)? {
+            Solved::Model(model) => model,
+            refuted => return Ok(refuted),
+        };
+        let broken = self.lists.iter().filter(|list| !model.satisfies(&list.1));
+        let Some((fact, list)) = broken.min_by_key(|list| list.1.disjuncts().len()).cloned() else {
+            return Ok(Solved::Model(model));
+        };
+        let id = labels.fresh();
+        let mut steps = vec![Step::Case { id, fact }];
+        for disjunct in list.disjuncts() {
+            match self.assuming(id, disjunct, |facts| facts.solve(labels, budget))? {
+                Solved::Refuted(child) if cited_facts(&child).any(|fact| fact.0 == id) => steps.extend(child),
+                decided => return Ok(decided),
+            }
+        }
+        Ok(Solved::Refuted(steps))
+    }
+}
+
+/// The facts that `farkas` and `case` steps rest on.
+pub fn cited_facts(steps: &[Step]) -> impl Iterator<Item = (Label, Slot)> {
+    let premises = steps.iter().flat_map(|step| {
+        let (sum, single) = match step {
+            Step::Farkas(sum) => (sum.terms(), None),
+            Step::Case { fact, .. } => (&[][..], Some(*fact)),
+            _ => (&[][..], None),
+        };
+        sum.iter().map(|term| term.0).chain(single)
+    });
+    premises.filter_map(|premise| if let Premise::Fact(label, slot) = premise { Some((label, slot)) } else { None })
+}
