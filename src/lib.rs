@@ -48,4 +48,4 @@ pub use vassal_checker as checker;
 
 #[doc(hidden)]
 pub use cli::run as run_command;
-pub use formats::{Input, Model, Query, QueryKind, Question, ReadError};
+pub use formats::{Inhibitor, Input, Model, Query, QueryKind, Question, ReadError};

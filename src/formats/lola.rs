@@ -1,12 +1,13 @@
 //! LoLA's place/transition nets. Its formulas are in `expression`.
 
-use vassal_certificates::{Counter, Transition};
+use vassal_certificates::Counter;
 
 use super::error::{Fault, Parsed, quoted};
+use super::inhibitor::Spelling;
 use super::input::Input;
 use super::model::{Model, Target};
 use super::names::Names;
-use super::petri::{self, Arcs, Terms};
+use super::petri::{self, Arcs, Terms, Transitions};
 use super::scanner::{Scanner, Syntax, braced_comment};
 use super::warnings::Warnings;
 
@@ -30,16 +31,16 @@ pub fn read(input: &Input, warnings: &Warnings) -> Parsed<Model> {
         reader.place_list()?;
     }
     let marking = reader.weighted_places()?;
-    let (mut transitions, mut offsets) = (Vec::new(), Vec::new());
+    let (mut transitions, mut offsets) = (Transitions::new(Spelling::Arc), Vec::new());
     while !reader.scanner.at_end() && !reader.scanner.sees_keyword("FORMULA") {
         offsets.push(reader.scanner.offset());
-        transitions.push(reader.transition()?);
+        reader.transition(&mut transitions)?;
     }
     let target = (!reader.scanner.at_end()).then(|| Target::Properties(input.clone()));
     if let Some(late) = find_word(reader.scanner, &["PLACE", "MARKING", "TRANSITION", "CONSUME", "PRODUCE"]) {
         return Err(late.fault(format!("{} follows the formula, which must end the file", quoted(late.peek_word()))));
     }
-    let net = petri::net(reader.places.into_list(), transitions);
+    let net = petri::net(reader.places.into_list(), transitions.list);
     Ok(Model::marked(net.map_err(|fault| repeated_name(text, &offsets, fault))?, marking, target))
 }
 
@@ -156,7 +157,7 @@ impl Reader<'_> {
         Ok(terms)
     }
 
-    fn transition(&mut self) -> Parsed<Transition> {
+    fn transition(&mut self, transitions: &mut Transitions) -> Parsed<()> {
         if !self.scanner.eat_keyword("TRANSITION") {
             let is_task = self.scanner.sees_keyword("ANALYSE");
             return Err(if is_task { analysis(&self.scanner) } else { self.scanner.expected("`TRANSITION`") });
@@ -170,6 +171,7 @@ impl Reader<'_> {
         let takes = self.weighted_places()?;
         self.scanner.expect_keyword("PRODUCE")?;
         let gives = self.weighted_places()?;
-        Ok(Arcs { takes, gives, tests: Terms::new() }.take_transition(name.text.into_owned()))
+        transitions.add(name.text.into_owned(), &mut Arcs { takes, gives, ..Arcs::default() });
+        Ok(())
     }
 }

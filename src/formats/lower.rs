@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 use num_bigint::BigInt;
 use num_traits::Signed;
 use rustc_hash::FxHashSet;
-use vassal_certificates::{Counter, Endpoint, Formula, Net, Region, State, Sum, Transition};
+use vassal_certificates::{Counter, Endpoint, Formula, Net, Region, State, Sum, TransitionId};
 
 use super::error::{Fault, Parsed};
+use super::inhibitor::{self, Inhibitor};
 use super::limits::{Allowance, MAX_CONSTRAINTS, bulk, weight};
 use super::petri::need;
 use super::predicate::Predicate;
@@ -15,9 +16,14 @@ use super::range::{self, Range};
 
 type Condition = Formula<Counter>;
 
-/// The configurations that satisfy `predicate`, as one end for each state that has any.
-pub fn ends(net: &Net, predicate: &Predicate, allowance: &Allowance) -> Parsed<Vec<Endpoint>> {
-    let (lowering, mut size) = (Lowering { net, leaving: OnceCell::new() }, 0_usize);
+/// The configurations that satisfy `predicate`, as one end for each state that has any. `inhibitors` are normalized.
+pub fn ends(
+    net: &Net,
+    inhibitors: &[Inhibitor],
+    predicate: &Predicate,
+    allowance: &Allowance,
+) -> Parsed<Vec<Endpoint>> {
+    let (lowering, mut size) = (Lowering { net, inhibitors, leaving: OnceCell::new() }, 0_usize);
     let mut region_at = |state| {
         let more = lowering.size(predicate, state);
         size = size.saturating_add(more);
@@ -68,11 +74,12 @@ pub fn nowhere() -> Endpoint {
 }
 
 /// The transitions that leave a state, and the sum of their demands.
-type Leaving<'n> = (Vec<&'n Transition>, usize);
+type Leaving = (Vec<TransitionId>, usize);
 
 struct Lowering<'n> {
     net: &'n Net,
-    leaving: OnceCell<Vec<Leaving<'n>>>,
+    inhibitors: &'n [Inhibitor],
+    leaving: OnceCell<Vec<Leaving>>,
 }
 
 impl Lowering<'_> {
@@ -86,7 +93,7 @@ impl Lowering<'_> {
             Predicate::At(_) => 1,
             Predicate::And(members) if matches!(members[..], [Predicate::At(named), ..] if named != state) => 1,
             Predicate::Vector(vector) => self.net.counters().len() + 2 * weight(vector.terms()),
-            Predicate::Fireable(id) => demands(&self.net.transitions()[id.index()]),
+            Predicate::Fireable(id) => self.demands(*id),
             Predicate::Deadlock => self.leaving(state).1,
             Predicate::Not(inner) => self.size(inner, state),
             Predicate::And(members) | Predicate::Or(members) => total(members),
@@ -106,11 +113,9 @@ impl Lowering<'_> {
                 join(holds, counters.map(|counter| equal(alone(counter), value(counter), holds)))
             }
             Predicate::At(named) => constant((*named == state) == holds),
-            Predicate::Fireable(id) => match &self.net.transitions()[id.index()] {
-                transition if transition.from == state => enabled(transition, holds),
-                _ => constant(!holds),
-            },
-            Predicate::Deadlock => join(holds, self.leaving(state).0.iter().map(|t| enabled(t, !holds))),
+            Predicate::Fireable(id) if self.net.transitions()[id.index()].from == state => self.enabled(*id, holds),
+            Predicate::Fireable(_) => constant(!holds),
+            Predicate::Deadlock => join(holds, self.leaving(state).0.iter().map(|id| self.enabled(*id, !holds))),
             Predicate::Not(inner) => self.formula(inner, state, !holds),
             Predicate::And(members) | Predicate::Or(members) => {
                 let all = matches!(predicate, Predicate::And(_)) == holds;
@@ -136,29 +141,33 @@ impl Lowering<'_> {
         }
     }
 
-    fn leaving(&self, state: State) -> &Leaving<'_> {
+    fn leaving(&self, state: State) -> &Leaving {
         let all = self.leaving.get_or_init(|| {
             let mut all = vec![Leaving::default(); self.net.states().len()];
-            for transition in self.net.transitions() {
+            for (id, transition) in (0..).map(TransitionId).zip(self.net.transitions()) {
                 let (list, size) = &mut all[transition.from.index()];
-                list.push(transition);
-                *size += demands(transition);
+                list.push(id);
+                *size += self.demands(id);
             }
             all
         });
         &all[state.index()]
     }
-}
 
-/// A bound on the constraints that say whether a transition can fire.
-fn demands(transition: &Transition) -> usize {
-    let taken = transition.effect.terms().iter().filter(|term| term.1.is_negative());
-    weight(transition.guard.terms()) + taken.map(|term| 1 + bulk(&term.1)).sum::<usize>()
-}
+    /// A bound on the constraints that say whether a transition can fire.
+    fn demands(&self, id: TransitionId) -> usize {
+        let transition = &self.net.transitions()[id.index()];
+        let taken = transition.effect.terms().iter().map(|term| &term.1).filter(|change| change.is_negative());
+        let inhibiting = inhibitor::of(self.inhibitors, id).iter().map(|inhibitor| &inhibitor.weight);
+        weight(transition.guard.terms()) + taken.chain(inhibiting).map(|number| 1 + bulk(number)).sum::<usize>()
+    }
 
-fn enabled(transition: &Transition, holds: bool) -> Condition {
-    let need = need(transition);
-    join(holds, need.terms().iter().map(|(counter, least)| at_least(alone(*counter), least.clone(), holds)))
+    fn enabled(&self, id: TransitionId, holds: bool) -> Condition {
+        let need = need(&self.net.transitions()[id.index()]);
+        let enough = need.terms().iter().map(|(counter, least)| at_least(alone(*counter), least.clone(), holds));
+        let inhibitors = inhibitor::of(self.inhibitors, id).iter();
+        join(holds, enough.chain(inhibitors.map(|test| at_least(alone(test.place), test.weight.clone(), !holds))))
+    }
 }
 
 pub fn alone(counter: Counter) -> Sum<Counter> {

@@ -2,10 +2,10 @@
 
 use super::error::{Fault, Parsed, quoted};
 use super::limits::{Allowance, natural};
-use super::model::QueryKind;
 use super::names::Names;
 use super::predicate::{Linear, Predicate, Property, Relation};
-use super::properties::Named;
+use super::properties::{Named, Stated};
+use super::question::QueryKind;
 use super::scanner::Name;
 use super::scope::Scope;
 use super::warnings::Warnings;
@@ -29,17 +29,22 @@ pub fn read(text: &str, scope: &Scope, wanted: impl Fn(&str) -> bool) -> Parsed<
         if !wanted(id) {
             return xml.skip(element);
         }
-        let property =
-            formula(xml, element, scope).map_err(|fault| fault.within(format!("property {}", quoted(id))))?;
-        properties.push(Named { name: id.to_owned(), at: Some(element.at), property, kind: QueryKind::Possibility });
+        let stated = formula(xml, element, scope).map_err(|fault| fault.within(format!("property {}", quoted(id))))?;
+        properties.push(Named { name: id.to_owned(), at: Some(element.at), stated });
         Ok(())
     })?;
     Ok(properties)
 }
 
 /// Reads the content of a `formula`.
-pub fn formula<'a>(xml: &mut Xml<'a>, formula: &Element<'a>, scope: &Scope) -> Parsed<Property> {
-    Reader { xml, scope }.only_child(formula, Reader::property)
+pub fn formula<'a>(xml: &mut Xml<'a>, formula: &Element<'a>, scope: &Scope) -> Parsed<Stated> {
+    Reader { xml, scope }.only_child(formula, |reader, element| match element.name {
+        "place-bound" => {
+            let places = reader.names(element, "place")?;
+            reader.total(&places)?.into_weights(element.at).map(Stated::Bound)
+        }
+        _ => Ok(Stated::Property(reader.property(element)?, QueryKind::Possibility)),
+    })
 }
 
 /// Lets `visit` read each property's `formula`, and gives the ids.
@@ -227,6 +232,10 @@ impl<'a> Reader<'_, 'a, '_> {
             "place" => vec![self.xml.text(element)?],
             _ => return Err(unsupported(element, "an integer expression")),
         };
+        self.total(&places)
+    }
+
+    fn total(&self, places: &[Name]) -> Parsed<Linear> {
         let terms = places.iter().map(|place| Ok((self.scope.counter(place)?, 1.into())));
         Ok(Linear { terms: terms.collect::<Parsed<_>>()?, ..Linear::default() })
     }

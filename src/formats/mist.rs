@@ -1,15 +1,16 @@
 //! mist's `.spec`: variables, guarded rules, and constraints on the first and the last marking.
 
 use num_bigint::BigInt;
-use vassal_certificates::{Counter, Transition};
+use vassal_certificates::Counter;
 
 use super::error::{Fault, Parsed, quoted};
+use super::inhibitor::Spelling;
 use super::input::Input;
 use super::limits::Allowance;
 use super::lower::{self, alone};
 use super::model::{Model, Target};
 use super::names::Names;
-use super::petri::{self, ONLY_STATE, Terms};
+use super::petri::{self, Arcs, ONLY_STATE, Terms, Transitions};
 use super::predicate::Predicate;
 use super::scanner::{Scanner, Syntax};
 use super::warnings::Warnings;
@@ -25,9 +26,9 @@ pub fn read(input: &Input, warnings: &Warnings) -> Parsed<Model> {
     while !reader.scanner.eat_keyword("rules") && !reader.scanner.sees_keyword("init") {
         reader.variables.declare(reader.scanner.name("a variable or `rules`")?)?;
     }
-    let mut rules = Vec::new();
+    let mut rules = Transitions::new(Spelling::Guard);
     while !reader.scanner.eat_keyword("init") {
-        rules.push(reader.rule(format!("t{}", rules.len()))?);
+        reader.rule(&mut rules)?;
     }
     let mut constrained = vec![false; reader.variables.list().len()];
     let init = reader.conjunction(|variable| constrained[variable.index()] = true)?;
@@ -37,9 +38,10 @@ pub fn read(input: &Input, warnings: &Warnings) -> Parsed<Model> {
     if let Some(cause) = free_variables(reader.variables.list(), &constrained) {
         warnings.add(Fault::whole(cause));
     }
-    let net = petri::net(reader.variables.into_list(), rules)?;
-    let source = lower::ends(&net, &init, &Allowance::for_bytes(input.stored_size()))?.pop();
-    Ok(Model::new(net, source.unwrap_or_else(lower::nowhere), target.map(Target::Reach)))
+    let net = petri::net(reader.variables.into_list(), rules.list)?;
+    let source = lower::ends(&net, &[], &init, &Allowance::for_bytes(input.stored_size()))?.pop();
+    Ok(Model::new(net, source.unwrap_or_else(lower::nowhere), target.map(Target::Reach))
+        .with_inhibitors(rules.inhibitors))
 }
 
 /// Tools disagree on a variable that `init` leaves out, so the user is told.
@@ -62,14 +64,14 @@ impl Reader<'_> {
         quoted(&self.variables.list()[variable.index()])
     }
 
-    fn rule(&mut self, name: String) -> Parsed<Transition> {
+    fn rule(&mut self, rules: &mut Transitions) -> Parsed<()> {
         if self.scanner.at_end() {
             return Err(self.scanner.expected("a rule or `init`"));
         }
-        let (mut guard, mut updates) = (Terms::new(), Terms::new());
+        let (mut guard, mut updates) = (Arcs::default(), Terms::new());
         while !self.scanner.eat("->") {
             if !self.scanner.eat_keyword("true") {
-                guard.push(self.guard()?);
+                self.guard(&mut guard)?;
             }
             if !self.scanner.eat(",") && !self.scanner.sees("->") {
                 return Err(self.scanner.expected("`,` or `->`"));
@@ -86,19 +88,39 @@ impl Reader<'_> {
         if let Some(pair) = updates.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Err(Fault::at(at, format!("a rule updates {} twice", self.shown(pair[0].0))));
         }
-        Ok(petri::transition(name, ONLY_STATE, ONLY_STATE, guard, petri::sum(updates)))
+        rules.add_edge(format!("t{}", rules.list.len()), [ONLY_STATE; 2], &mut guard, petri::sum(updates));
+        Ok(())
     }
 
-    fn guard(&mut self) -> Parsed<(Counter, BigInt)> {
+    /// mist itself has no `<=` and no `<`, but files for other tools do.
+    fn guard(&mut self, guard: &mut Arcs) -> Parsed<()> {
         let (at, variable) = (self.scanner.offset(), self.variable()?);
-        if self.scanner.eat(">=") {
-            return Ok((variable, self.scanner.natural()?));
+        let (least, most) = match () {
+            () if self.scanner.eat("<=") => (BigInt::ZERO, Some(self.scanner.natural()?)),
+            () if self.scanner.eat("<") => (BigInt::ZERO, Some(self.scanner.natural()? - 1)),
+            () => self.range()?,
+        };
+        guard.confine(variable, least, most, at);
+        Ok(())
+    }
+
+    /// `= n`, `>= n` or `in [m, n]`, as the least value and the greatest.
+    fn range(&mut self) -> Parsed<(BigInt, Option<BigInt>)> {
+        let scanner = &mut self.scanner;
+        if scanner.eat("=") {
+            return scanner.natural().map(|value| (value.clone(), Some(value)));
         }
-        if self.scanner.sees("=") || self.scanner.sees("<") || self.scanner.sees_keyword("in") {
-            let feature = format!("a zero test or upper bound on {}", self.shown(variable));
-            return Err(Fault::no_vass(at, feature));
+        if scanner.eat(">=") {
+            return Ok((scanner.natural()?, None));
         }
-        Err(self.scanner.expected("`>=`"))
+        if !scanner.eat_keyword("in") {
+            return Err(scanner.expected("`=`, `>=` or `in`"));
+        }
+        scanner.expect("[")?;
+        let least = scanner.natural()?;
+        scanner.expect(",")?;
+        let most = scanner.natural()?;
+        scanner.expect("]").map(|()| (least, Some(most)))
     }
 
     /// `x' = x`, `x' = x + n` or `x' = x - n`.
@@ -148,22 +170,14 @@ impl Reader<'_> {
     }
 
     fn constraint(&mut self, variable: Counter) -> Parsed<Predicate> {
-        let (scanner, sum) = (&mut self.scanner, alone(variable));
-        if scanner.eat("=") {
-            return Ok(Predicate::Equal(sum, scanner.natural()?));
-        }
-        if scanner.eat(">=") {
-            return Ok(Predicate::AtLeast(sum, scanner.natural()?));
-        }
-        if !scanner.eat_keyword("in") {
-            return Err(scanner.expected("`=`, `>=` or `in`"));
-        }
-        scanner.expect("[")?;
-        let least = Predicate::AtLeast(sum.clone(), scanner.natural()?);
-        scanner.expect(",")?;
-        let most = Predicate::AtLeast(sum.negated(), -scanner.natural()?);
-        scanner.expect("]")?;
-        Ok(Predicate::And(vec![least, most]))
+        let (sum, is_equation) = (alone(variable), self.scanner.sees("="));
+        Ok(match self.range()? {
+            (value, _) if is_equation => Predicate::Equal(sum, value),
+            (least, None) => Predicate::AtLeast(sum, least),
+            (least, Some(most)) => {
+                Predicate::And(vec![Predicate::AtLeast(sum.clone(), least), Predicate::AtLeast(sum.negated(), -most)])
+            }
+        })
     }
 
     fn targets(&mut self) -> Parsed<Option<Predicate>> {

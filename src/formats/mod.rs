@@ -10,6 +10,7 @@ mod expression;
 #[cfg(test)]
 mod fuzz;
 mod goal;
+mod inhibitor;
 mod input;
 mod limits;
 mod lola;
@@ -23,6 +24,8 @@ mod petri;
 mod pnml;
 mod predicate;
 mod properties;
+#[allow(dead_code)]
+mod question;
 mod range;
 mod scanner;
 mod scope;
@@ -36,8 +39,12 @@ mod xml;
 pub use error::ReadError;
 pub(crate) use error::{printable, quoted};
 pub(crate) use export::{Dialect, export};
+pub use inhibitor::Inhibitor;
 pub use input::Input;
 pub(crate) use input::{stem, unpacked_name};
-pub use model::{Model, Query, QueryKind, Question};
+pub use model::Model;
 pub(crate) use petri::need;
+#[allow(unused_imports)]
+pub(crate) use question::{Asked, Subject};
+pub use question::{Query, QueryKind, Question};
 pub(crate) use range::{Range, of_end as ranges};

@@ -1,15 +1,19 @@
 //! A model, and the queries that can be asked of it.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
-use vassal_certificates::{Endpoint, Net, Problem, Region, Verdict};
+use vassal_certificates::{Endpoint, Net, Problem, Region};
 
-use super::error::{Fault, Parsed, ReadError};
+use super::error::{Fault, Parsed, ReadError, quoted};
+use super::inhibitor::{self, Inhibitor};
 use super::input::{Input, stem};
+use super::limits::Allowance;
 use super::petri::{self, ONLY_STATE, Terms};
 use super::predicate::{Predicate, Property};
-use super::properties::{self, Named};
-use super::scanner::Syntax;
+use super::properties::{self, Named, Stated};
+use super::question::{Asked, Query, QueryKind, Question, Subject};
+use super::scanner::{Scanner, Syntax};
 use super::scope::{Labels, Scope};
 use super::warnings::Warnings;
 use super::{detect, expression, goal, lower, tts};
@@ -38,8 +42,10 @@ pub(super) enum Target {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Model {
-    file: String,
+    /// With its text only if there are inhibitors, which an error may have to show.
+    file: Input,
     net: Arc<Net>,
+    inhibitors: Vec<Inhibitor>,
     source: Endpoint,
     target: Option<Target>,
     labels: Labels,
@@ -48,88 +54,41 @@ pub struct Model {
     stored_size: usize,
 }
 
-/// What to ask of a [`Model`].
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Question<'a> {
-    /// The target, the final marking or the queries in the model's own file.
-    Own,
-    /// Whether a configuration is reachable at which no transition can fire.
-    Deadlock,
-    /// A condition in the syntax of `.vass` files, such as `x = 0 and y >= 2*z`.
-    Target(&'a str),
-    /// Every property of a file: MCC XML, a LoLA formula, a `.prop` target, or a model that holds queries.
-    Properties(&'a Input),
-    /// The property of such a file that has this id.
-    Property(&'a Input, &'a str),
-}
-
-/// What a [`Query`]'s verdict says about the question that was asked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum QueryKind {
-    /// The question was a set of configurations, and claimed nothing about it.
-    Target,
-    /// `EF φ`: the property holds if the target, `φ`, is reachable.
-    Possibility,
-    /// `AG φ`: the property holds if the target, `not φ`, is unreachable.
-    Invariant,
-}
-
-/// One named reachability problem.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Query {
-    /// The property's id, or else the stem of the file's name, `deadlock` or `target`.
-    pub name: String,
-    /// The problem to solve.
-    pub problem: Problem,
-    /// How to read its verdict.
-    pub kind: QueryKind,
-    warnings: Arc<[String]>,
-}
-
-impl Query {
-    /// What a user should know about how the question was understood. The queries of one question share these.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
-    /// Whether the property holds, given the problem's verdict. A plain target is no property.
-    pub fn holds(&self, verdict: Verdict) -> Option<bool> {
-        match self.kind {
-            QueryKind::Target => None,
-            QueryKind::Possibility => Some(verdict == Verdict::Reachable),
-            QueryKind::Invariant => Some(verdict == Verdict::Unreachable),
-        }
-    }
-}
-
-impl Question<'_> {
-    /// The names of its queries, found without building them. Only the model's own question needs `model`.
-    pub(crate) fn names<E: From<ReadError>>(&self, model: impl FnOnce() -> Result<Input, E>) -> Result<Vec<String>, E> {
-        Ok(match *self {
-            Self::Own => properties::own_ids(&model()?),
-            Self::Deadlock => vec!["deadlock".to_owned()],
-            Self::Target(_) => vec!["target".to_owned()],
-            Self::Properties(input) => input.parse(|_| properties::ids(input))?,
-            Self::Property(_, id) => vec![id.to_owned()],
-        })
-    }
-}
-
 impl Model {
     /// Reads a model. Its content tells the format, or else the extension of its name.
+    ///
+    /// It refuses inhibitor arcs and zero tests, so [`net`](Self::net) is the whole net.
     pub fn read(input: &Input) -> Result<Self, ReadError> {
+        let model = Self::read_with_inhibitors(input)?;
+        model.ensure_vass().map(|()| model)
+    }
+
+    /// Reads a model that may have [`inhibitors`](Self::inhibitors).
+    ///
+    /// ```
+    /// use vassal::{Input, Model};
+    ///
+    /// let input = Input::from_text("test.vass", "places a b \n fill: -> b if a = 0 \n source (a: 1)");
+    /// assert_eq!(Model::read_with_inhibitors(&input)?.inhibitors().len(), 1);
+    /// assert!(Model::read(&input).is_err());
+    /// # Ok::<(), vassal::ReadError>(())
+    /// ```
+    pub fn read_with_inhibitors(input: &Input) -> Result<Self, ReadError> {
         let warnings = Warnings::default();
         let model = input.parse(|_| detect::reader(input)?(input, &warnings))?;
-        let (file, warnings) = (input.name().to_owned(), warnings.settle(input)?);
+        let file = if model.inhibitors.is_empty() { Input::from_text(input.name(), "") } else { input.clone() };
+        let warnings = warnings.settle(input)?;
         Ok(Self { file, warnings, strict: input.is_strict(), stored_size: input.stored_size(), ..model })
     }
 
-    /// The net.
+    /// The net, without its [`inhibitors`](Self::inhibitors).
     pub fn net(&self) -> &Arc<Net> {
         &self.net
+    }
+
+    /// The inhibitor arcs and zero tests, in order of transition and place, with at most one for each pair.
+    pub fn inhibitors(&self) -> &[Inhibitor] {
+        &self.inhibitors
     }
 
     /// What a user should know about how the file was understood.
@@ -138,10 +97,38 @@ impl Model {
     }
 
     /// The queries that a question comes to, in order. There is at least one.
+    ///
+    /// Fails unless each is one problem of reachability in a VASS: so for a bound, and for a model with inhibitors.
     pub fn queries(&self, question: Question) -> Result<Vec<Query>, ReadError> {
-        let plain = |name: String, property| Ok(vec![Named { name, at: None, property, kind: QueryKind::Target }]);
-        let whole_file = Input::from_text(&*self.file, "");
-        let own = |property| self.ask(&whole_file, |_| plain(stem(&self.file), property));
+        self.ensure_vass()?;
+        self.relaxed_queries(question)
+    }
+
+    /// The same for the net without its inhibitors, which the caller must see to.
+    pub(crate) fn relaxed_queries(&self, question: Question) -> Result<Vec<Query>, ReadError> {
+        let query = |Asked { name, subject, .. }| {
+            let Subject::Reach(query) = subject else {
+                let file = match question {
+                    Question::Properties(input) | Question::Property(input, _) => input,
+                    _ => &self.file,
+                };
+                let what = if matches!(subject, Subject::Bound(_)) { "a bound" } else { "a property of the whole net" };
+                let cause = format!("{} asks for {what}, which is not one problem of reachability", quoted(&name));
+                return Err(file.locate(Fault::whole(cause)));
+            };
+            Ok(query)
+        };
+        self.asked(question)?.into_iter().map(query).collect()
+    }
+
+    /// The parts that a question comes to, in order. There is at least one.
+    pub(crate) fn asked(&self, question: Question) -> Result<Vec<Asked>, ReadError> {
+        let own_name = || stem(self.file.name());
+        let one = |name: &str, stated| Ok(vec![Named { name: name.to_owned(), at: None, stated }]);
+        let plain = |name: &str, property| one(name, Stated::Property(property, QueryKind::Target));
+        let no_text = Input::from_text(self.file.name(), "");
+        let own = |property| self.ask(&no_text, |_| plain(&own_name(), property));
+        let whole = |name: &str, subject| Ok(vec![Asked { name: name.to_owned(), subject, warnings: [].into() }]);
         match (question, &self.target) {
             (Question::Properties(input), _) | (Question::Own, Some(Target::Properties(input))) => {
                 self.ask_file(input, |scope| properties::read(input, None, scope, &self.source))
@@ -152,27 +139,30 @@ impl Model {
             (Question::Target(text), _) => {
                 let input = Input::from_text("the target", text);
                 self.ask_file(&input, |scope| match tts::is_target(input.text()) {
-                    true => plain("target".to_owned(), tts::target(input.text(), scope)?),
-                    false => {
-                        plain("target".to_owned(), expression::read(input.text(), Syntax::Vass, scope, &self.source)?.0)
-                    }
+                    true => plain("target", tts::target(input.text(), scope)?),
+                    false => plain("target", expression::read(input.text(), Syntax::Vass, scope, &self.source)?.0),
                 })
             }
-            (Question::Deadlock, _) => {
-                self.ask(&whole_file, |_| plain("deadlock".to_owned(), Property::reach(Predicate::Deadlock)))
+            (Question::Bound(text), _) => {
+                let input = Input::from_text("the bound", text);
+                let sum = Scanner::new(input.text(), Syntax::Vass);
+                self.ask_file(&input, |scope| one("bound", Stated::Bound(expression::bound(sum, scope)?)))
             }
+            (Question::Deadlock, _) => self.ask(&no_text, |_| plain("deadlock", Property::reach(Predicate::Deadlock))),
+            (Question::Bounded, _) => whole("bounded", Subject::Bounded),
+            (Question::OneSafe, _) => whole("one-safe", Subject::OneSafe),
+            (Question::QuasiLive, _) => whole("quasi-live", Subject::QuasiLive),
             (Question::Own, Some(Target::Reach(predicate))) => own(Property::reach(predicate.clone())),
             (Question::Own, Some(Target::Invariant(predicate))) => {
                 own(Property { invariant: true, predicate: predicate.clone() })
             }
             (Question::Own, Some(Target::Given(target))) => {
                 let problem = Problem::new(Arc::clone(&self.net), self.source.clone(), target.clone());
-                let problem = problem.map_err(|error| whole_file.locate(error.into()))?;
-                Ok(vec![Query { name: stem(&self.file), problem, kind: QueryKind::Target, warnings: [].into() }])
+                let problem = problem.map_err(|error| self.file.locate(error.into()))?;
+                let (name, kind) = (own_name(), QueryKind::Target);
+                whole(&own_name(), Subject::Reach(Query { name, problem, kind, warnings: [].into(), wording: None }))
             }
-            (Question::Own, None) => {
-                Err(whole_file.locate(Fault::whole("the model has no target: give --query, --target or --deadlock")))
-            }
+            (Question::Own, None) => Err(self.refuse("the model has no target: give --query, --target or --deadlock")),
         }
     }
 
@@ -181,28 +171,54 @@ impl Model {
         &self,
         input: &Input,
         read: impl FnOnce(&Scope) -> Parsed<Vec<Named>>,
-    ) -> Result<Vec<Query>, ReadError> {
+    ) -> Result<Vec<Asked>, ReadError> {
         let input = if self.strict { &input.clone().strict() } else { input };
         input.parse(|_| Ok(()))?;
         self.ask(input, read)
     }
 
-    /// Builds the queries that `read` finds. Faults and warnings are about `input`.
-    fn ask(&self, input: &Input, read: impl FnOnce(&Scope) -> Parsed<Vec<Named>>) -> Result<Vec<Query>, ReadError> {
+    /// Builds the parts that `read` finds. Faults and warnings are about `input`.
+    fn ask(&self, input: &Input, read: impl FnOnce(&Scope) -> Parsed<Vec<Named>>) -> Result<Vec<Asked>, ReadError> {
         let mut scope = Scope::new(&self.net, &self.labels, self.stored_size + input.stored_size());
         let all = read(&scope).map_err(|fault| input.locate(fault))?;
         let warnings: Arc<[String]> = std::mem::take(&mut scope.warnings).settle(input)?.into();
-        let query = |Named { name, at, property, kind }| {
-            let (searched, kind) = match property.invariant {
-                true => (property.predicate.negated(), QueryKind::Invariant),
-                false => (property.predicate, kind),
+        let part = |Named { name, at, stated }| {
+            let warnings = Arc::clone(&warnings);
+            let (searched, kind) = match stated {
+                Stated::Bound(sum) => return Ok(Asked { name, subject: Subject::Bound(sum), warnings }),
+                Stated::Property(Property { invariant: true, predicate }, _) => {
+                    (predicate.negated(), QueryKind::Invariant)
+                }
+                Stated::Property(property, kind) => (property.predicate, kind),
             };
-            let ends = lower::ends(&self.net, &searched, &scope.allowance);
-            let problem = ends.and_then(|ends| goal::problem(&self.net, &self.source, ends, &scope.allowance));
+            let problem = self.problem(&searched, &scope.allowance);
             let problem = problem.map_err(|fault| input.locate(at.into_iter().fold(fault, Fault::or_at)))?;
-            Ok(Query { name, problem, kind, warnings: Arc::clone(&warnings) })
+            let wording = searched.speaks_of_firing().then(|| Arc::new(searched));
+            let query = Query { name: name.clone(), problem, kind, warnings: Arc::clone(&warnings), wording };
+            Ok(Asked { name, subject: Subject::Reach(query), warnings })
         };
-        all.into_iter().map(query).collect()
+        all.into_iter().map(part).collect()
+    }
+
+    fn problem(&self, searched: &Predicate, allowance: &Allowance) -> Parsed<Problem> {
+        let ends = lower::ends(&self.net, &self.inhibitors, searched, allowance)?;
+        goal::problem(&self.net, &self.source, ends, allowance)
+    }
+
+    /// Fails if the net alone is not the whole model.
+    pub(crate) fn ensure_vass(&self) -> Result<(), ReadError> {
+        let cause = "is not supported here: a VASS cannot express it";
+        self.inhibitors.first().map_or(Ok(()), |first| Err(self.refuse_inhibitor(first, cause)))
+    }
+
+    /// An error about the file as a whole.
+    pub(crate) fn refuse(&self, cause: impl Display) -> ReadError {
+        self.file.locate(Fault::whole(cause.to_string()))
+    }
+
+    /// An error at an inhibitor's place in the file. `cause` goes on from its name, as in `is unbounded`.
+    pub(crate) fn refuse_inhibitor(&self, inhibitor: &Inhibitor, cause: impl Display) -> ReadError {
+        self.file.locate(inhibitor.fault(&self.net, cause))
     }
 
     pub(crate) fn source(&self) -> &Endpoint {
@@ -223,8 +239,8 @@ impl Model {
     }
 
     pub(super) fn new(net: impl Into<Arc<Net>>, source: Endpoint, target: Option<Target>) -> Self {
-        let (file, labels, warnings) = Default::default();
-        Self { file, net: net.into(), source, target, labels, warnings, strict: false, stored_size: 0 }
+        let (file, (inhibitors, labels, warnings)) = (Input::from_text("", ""), Default::default());
+        Self { file, net: net.into(), inhibitors, source, target, labels, warnings, strict: false, stored_size: 0 }
     }
 
     /// A Petri net with one initial marking.
@@ -238,7 +254,63 @@ impl Model {
         Ok(Self::new(Arc::clone(problem.net()), problem.source().clone(), Some(target)))
     }
 
+    pub(super) fn with_inhibitors(self, inhibitors: Vec<Inhibitor>) -> Self {
+        Self { inhibitors: inhibitor::normalized(inhibitors), ..self }
+    }
+
     pub(super) fn with_labels(self, labels: Labels) -> Self {
         Self { labels, ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use vassal_certificates::{Counter, Sum};
+
+    use super::*;
+
+    const NET: &str = "places a b MAX\nt: a -> b if b < 3\nu: -> if a = 0\nsource ()";
+
+    fn subject(question: Question) -> Result<Subject, ReadError> {
+        Ok(Model::read_with_inhibitors(&Input::from_text("net", NET))?.asked(question)?.remove(0).subject)
+    }
+
+    #[test]
+    fn deadlock_and_fireable_respect_inhibitors() {
+        let target = |text| match subject(Question::Target(text)).unwrap() {
+            Subject::Reach(query) => query.problem.target().clone(),
+            other => panic!("{other:?}"),
+        };
+        assert_eq!(target("fireable(t)"), target("a >= 1 and b < 3"));
+        assert_eq!(target("not fireable(u)"), target("a >= 1"));
+        assert_eq!(target("deadlock"), target("(a < 1 or b >= 3) and a >= 1"));
+    }
+
+    #[test]
+    fn a_bound_has_three_spellings() {
+        let places = "<place>b</place><place>a</place><place>b</place>";
+        let xml = format!(
+            "<property-set><property><id>i</id><formula><place-bound>{places}</place-bound></formula></property></property-set>"
+        );
+        let [xml, lola] = [&xml, "FORMULA MAX (a + 2 * b);"].map(|text| Input::from_text("query", text));
+        for question in [Question::Bound("b + (a + b)"), Question::Properties(&xml), Question::Properties(&lola)] {
+            let Subject::Bound(sum) = subject(question).unwrap() else { panic!("{question:?}") };
+            assert_eq!(sum, Sum::from_iter([(Counter(0), 1), (Counter(1), 2)]));
+        }
+        let released = Model::read(&Input::from_text("net", "places a b\nsource ()")).unwrap();
+        assert!(released.queries(Question::Properties(&xml)).unwrap_err().cause.contains("asks for a bound"));
+    }
+
+    #[test]
+    fn a_bound_is_of_a_sum_with_positive_weights() {
+        for (sum, cause) in [("a - b", "positive"), ("a + 1", "constant"), ("0*a", "positive"), ("a > 1", "condition")]
+        {
+            assert!(subject(Question::Bound(sum)).unwrap_err().cause.contains(cause), "{sum}");
+        }
+        for (formula, cause) in [("MAX(a) + b", "the end"), ("EF MAX(a) > 1", "the whole formula")] {
+            let error = subject(Question::Properties(&Input::from_text("query", formula))).unwrap_err();
+            assert!(error.cause.contains(cause), "{error}");
+        }
+        assert!(matches!(subject(Question::Properties(&Input::from_text("query", "MAX > 1"))), Ok(Subject::Reach(_))));
     }
 }

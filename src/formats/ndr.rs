@@ -3,12 +3,13 @@
 use vassal_certificates::Counter;
 
 use super::error::{Fault, Parsed, quoted};
+use super::inhibitor::Spelling;
 use super::input::Input;
 use super::model::Model;
 use super::names::{Names, undeclared};
-use super::petri::{self, Arcs, Terms};
+use super::petri::{self, Arcs, Terms, Transitions};
 use super::scanner::{Name, Scanner, Syntax};
-use super::tina::count;
+use super::tina::{BACKWARD_TEST, Role, count};
 use super::warnings::Warnings;
 
 const ANCHORS: [&str; 9] = ["n", "nw", "w", "sw", "s", "se", "e", "ne", "c"];
@@ -43,9 +44,10 @@ pub fn read(input: &Input, warnings: &Warnings) -> Parsed<Model> {
     if !ended {
         warnings.add(scanner.fault("there is no last line `h` with the net's name, so the file may be cut short"));
     }
-    let transitions = reader.arcs.iter_mut().zip(reader.transitions.into_list());
-    let transitions = transitions.map(|(arcs, name)| arcs.take_transition(name)).collect();
-    Ok(Model::marked(petri::net(reader.places.into_list(), transitions)?, reader.marking, None))
+    let mut transitions = Transitions::new(Spelling::Arc);
+    reader.arcs.iter_mut().zip(reader.transitions.into_list()).for_each(|(arcs, name)| transitions.add(name, arcs));
+    let net = petri::net(reader.places.into_list(), transitions.list)?;
+    Ok(Model::marked(net, reader.marking, None).with_inhibitors(transitions.inhibitors))
 }
 
 /// The fields of a line, of which there is at least one. Blanks part them, except in braces.
@@ -140,18 +142,20 @@ impl Reader {
         let known = || self.places.list().iter().chain(self.transitions.list()).map(String::as_str);
         let node = |name| self.node(name).ok_or_else(|| undeclared("place or transition", name, known()));
         let (text, at) = (&*weight.text, weight.at);
-        let (list, place, digits) = match (node(from)?, node(to)?) {
+        let (role, position, place, digits) = match (node(from)?, node(to)?) {
             (Node::Place(_), Node::Place(_)) => return Err(Fault::at(from.at, "an edge cannot join two places")),
             (Node::Transition(_), Node::Transition(_)) => return Err(Fault::no_vass(from.at, "a priority")),
-            _ if text.starts_with("?-") => return Err(Fault::no_vass(at, "an inhibitor arc")),
             _ if text.starts_with('!') => return Err(Fault::no_vass(at, "a stopwatch arc")),
-            (Node::Place(place), Node::Transition(position)) => match text.strip_prefix('?') {
-                Some(digits) => (&mut self.arcs[position].tests, place, digits),
-                None => (&mut self.arcs[position].takes, place, text),
+            (Node::Place(place), Node::Transition(position)) => match (text.strip_prefix("?-"), text.strip_prefix('?'))
+            {
+                (Some(digits), _) => (Role::Inhibits(at), position, place, digits),
+                (None, Some(digits)) => (Role::Tests, position, place, digits),
+                (None, None) => (Role::Takes, position, place, text),
             },
-            (Node::Transition(position), Node::Place(place)) => (&mut self.arcs[position].gives, place, text),
+            _ if text.starts_with('?') => return Err(Fault::at(at, BACKWARD_TEST)),
+            (Node::Transition(position), Node::Place(place)) => (Role::Gives, position, place, text),
         };
-        list.push((place, count(digits, at)?));
+        role.add_to(&mut self.arcs[position], place, count(digits, at)?);
         Ok(())
     }
 }

@@ -5,6 +5,7 @@ use num_traits::Signed;
 use vassal_certificates::{Counter, Net, State, Sum, Transition};
 
 use super::error::Parsed;
+use super::inhibitor::{Inhibitor, Spelling};
 
 /// The control state of every Petri net.
 pub const ONLY_STATE: State = State(0);
@@ -28,6 +29,15 @@ pub struct Arcs {
     pub gives: Terms,
     /// Tokens that must be there. The greatest demand on a place counts.
     pub tests: Terms,
+    /// Places that must hold less than a positive weight, each with its offset in the file.
+    pub ceilings: Vec<(Counter, BigInt, usize)>,
+}
+
+/// The transitions of a net, as far as they are read.
+pub struct Transitions {
+    pub list: Vec<Transition>,
+    pub inhibitors: Vec<Inhibitor>,
+    spelling: Spelling,
 }
 
 /// Selects one of the three lists.
@@ -41,10 +51,30 @@ impl Arcs {
         {
             list.extend(more.into_iter().map(|(old, weight)| (place(old), weight)));
         }
+        self.ceilings.extend(other.ceilings.into_iter().map(|(old, weight, at)| (place(old), weight, at)));
     }
 
-    /// Leaves no arcs, so that a reader can use the lists again.
-    pub fn take_transition(&mut self, name: String) -> Transition {
+    pub fn is_empty(&self) -> bool {
+        self.takes.is_empty() && self.gives.is_empty() && self.tests.is_empty() && self.ceilings.is_empty()
+    }
+
+    /// Demands `place < weight`. No count is below 0, and none is both at least 1 and below 1.
+    pub fn inhibit(&mut self, place: Counter, weight: BigInt, at: usize) {
+        if !weight.is_positive() {
+            self.tests.push((place, 1.into()));
+        }
+        self.ceilings.push((place, weight.max(1.into()), at));
+    }
+
+    /// Demands `least ≤ counter ≤ most`.
+    pub fn confine(&mut self, counter: Counter, least: BigInt, most: Option<BigInt>, at: usize) {
+        self.tests.push((counter, least));
+        if let Some(most) = most {
+            self.inhibit(counter, most + 1, at);
+        }
+    }
+
+    fn take_transition(&mut self, name: String) -> Transition {
         let mut effect = Terms::with_capacity(self.takes.len() + self.gives.len());
         effect.extend(self.takes.iter().map(|(place, weight)| (*place, -weight)));
         effect.append(&mut self.gives);
@@ -55,6 +85,29 @@ impl Arcs {
         demands.extend(taken.filter(|demand| !implies(&effect, demand)));
         self.takes.clear();
         transition(name, ONLY_STATE, ONLY_STATE, demands, effect)
+    }
+}
+
+impl Transitions {
+    pub fn new(spelling: Spelling) -> Self {
+        Self { list: Vec::new(), inhibitors: Vec::new(), spelling }
+    }
+
+    /// Adds a transition of a Petri net. It leaves no arcs, so that a reader can use the lists again.
+    pub fn add(&mut self, name: String, arcs: &mut Arcs) {
+        let transition = arcs.take_transition(name);
+        self.push(transition, arcs);
+    }
+
+    /// Adds a transition whose `guard` has only tests and ceilings, and leaves none of them.
+    pub fn add_edge(&mut self, name: String, [from, to]: [State; 2], guard: &mut Arcs, effect: Sum<Counter>) {
+        self.push(transition(name, from, to, std::mem::take(&mut guard.tests), effect), guard);
+    }
+
+    fn push(&mut self, transition: Transition, arcs: &mut Arcs) {
+        let inhibitor = |(place, weight, at)| Inhibitor::new(self.list.len(), place, weight, self.spelling, at);
+        self.inhibitors.extend(arcs.ceilings.drain(..).map(inhibitor));
+        self.list.push(transition);
     }
 }
 

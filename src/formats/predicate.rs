@@ -1,6 +1,7 @@
 //! Sets of configurations as queries describe them.
 
 use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
 use vassal_certificates::{Counter, Formula, State, Sum, TransitionId};
 
 use super::error::{Fault, Parsed};
@@ -44,6 +45,16 @@ impl Predicate {
             Formula::Eq(sum, bound) => Self::Equal(sum.clone(), bound.clone()),
             Formula::And(members) => Self::And(members.iter().map(Self::from_formula).collect()),
             Formula::Or(members) => Self::Or(members.iter().map(Self::from_formula).collect()),
+        }
+    }
+
+    /// Whether it holds a `deadlock` or a `fireable`.
+    pub fn speaks_of_firing(&self) -> bool {
+        match self {
+            Self::AtLeast(..) | Self::Equal(..) | Self::Vector(_) | Self::At(_) => false,
+            Self::Fireable(_) | Self::Deadlock => true,
+            Self::Not(inner) => inner.speaks_of_firing(),
+            Self::And(members) | Self::Or(members) | Self::Xor(members) => members.iter().any(Self::speaks_of_firing),
         }
     }
 
@@ -123,6 +134,15 @@ impl Linear {
             *value = product(value, &factor.constant, at)?;
         }
         Ok(scaled)
+    }
+
+    /// The sum of a question for a bound.
+    pub fn into_weights(self, at: usize) -> Parsed<Sum<Counter>> {
+        let sum = sum(self.terms);
+        if sum.terms().is_empty() || !self.constant.is_zero() || sum.terms().iter().any(|term| term.1.is_negative()) {
+            return Err(Fault::at(at, "a bound is that of a sum of counters, with positive weights and no constant"));
+        }
+        Ok(sum)
     }
 
     pub fn compare(self, relation: Relation, other: Self) -> Predicate {

@@ -1,12 +1,12 @@
 //! Which reader a file of properties needs.
 
-use vassal_certificates::Endpoint;
+use vassal_certificates::{Counter, Endpoint, Sum};
 
 use super::error::{Fault, Parsed, quoted};
 use super::input::{Input, stem};
-use super::model::QueryKind;
 use super::pnml::queries as tapaal;
 use super::predicate::Property;
+use super::question::QueryKind;
 use super::scope::Scope;
 use super::xml::Xml;
 use super::{expression, lola, mcc, tts};
@@ -15,9 +15,14 @@ use super::{expression, lola, mcc, tts};
 pub struct Named {
     pub name: String,
     pub at: Option<usize>,
-    pub property: Property,
-    /// That of its query, unless it is an invariant.
-    pub kind: QueryKind,
+    pub stated: Stated,
+}
+
+pub enum Stated {
+    /// With the kind of its query, unless it is an invariant.
+    Property(Property, QueryKind),
+    /// The greatest value of this sum.
+    Bound(Sum<Counter>),
 }
 
 enum Format {
@@ -59,7 +64,7 @@ pub fn read(input: &Input, only: Option<&str>, scope: &Scope, source: &Endpoint)
         Format::Tapaal => tapaal::read(text, scope, source, wanted)?,
         Format::Text if !wanted(&name) => Vec::new(),
         Format::Text if tts::is_target(text) => {
-            vec![Named { name, at: None, property: tts::target(text, scope)?, kind: QueryKind::Target }]
+            vec![Named { name, at: None, stated: Stated::Property(tts::target(text, scope)?, QueryKind::Target) }]
         }
         Format::Text => {
             let start = lola::formula(text)?;
@@ -67,8 +72,7 @@ pub fn read(input: &Input, only: Option<&str>, scope: &Scope, source: &Endpoint)
             if start.token_end() == 0 {
                 lola::note_greedy_comments(text, &scope.warnings);
             }
-            let (property, kind) = expression::read_rest(start, scope, source)?;
-            vec![Named { name, at: Some(start.offset()), property, kind }]
+            vec![Named { name, at: Some(start.offset()), stated: expression::lola_formula(start, scope, source)? }]
         }
     };
     match (only, properties.is_empty()) {

@@ -4,15 +4,18 @@ use num_bigint::BigInt;
 use vassal_certificates::Counter;
 
 use super::error::{Fault, Parsed, quoted};
+use super::inhibitor::Spelling;
 use super::input::Input;
 use super::limits::natural;
 use super::model::Model;
 use super::names::Names;
-use super::petri::{self, Arcs, List, Terms};
+use super::petri::{self, Arcs, Terms, Transitions};
 use super::scanner::{Scanner, Syntax};
 use super::warnings::Warnings;
 
 pub const KEYWORDS: [&str; 6] = ["net", "tr", "pl", "lb", "nt", "pr"];
+
+pub const BACKWARD_TEST: &str = "a test or inhibitor arc must lead from a place to a transition";
 
 /// Commands of a `.tpn` script. Each starts a line, between declarations like those of a `.net`.
 const COMMANDS: [&str; 12] =
@@ -20,9 +23,28 @@ const COMMANDS: [&str; 12] =
 
 struct Arc {
     transition: u32,
-    list: List,
+    role: Role,
     place: Counter,
     weight: BigInt,
+}
+
+pub enum Role {
+    Takes,
+    Gives,
+    Tests,
+    /// With the arc's offset.
+    Inhibits(usize),
+}
+
+impl Role {
+    pub fn add_to(self, arcs: &mut Arcs, place: Counter, weight: BigInt) {
+        match self {
+            Self::Takes => arcs.takes.push((place, weight)),
+            Self::Gives => arcs.gives.push((place, weight)),
+            Self::Tests => arcs.tests.push((place, weight)),
+            Self::Inhibits(at) => arcs.inhibit(place, weight, at),
+        }
+    }
 }
 
 struct Reader<'a> {
@@ -64,14 +86,15 @@ pub fn read(input: &Input, warnings: &Warnings) -> Parsed<Model> {
     }
     reader.arcs.sort_unstable_by_key(|arc| arc.transition);
     let (mut rest, mut arcs) = (reader.arcs.into_iter().peekable(), Arcs::default());
-    let gather = |(position, name)| {
+    let mut transitions = Transitions::new(Spelling::Arc);
+    for (position, name) in (0..).zip(reader.transitions.into_list()) {
         while let Some(arc) = rest.next_if(|arc| arc.transition == position) {
-            (arc.list)(&mut arcs).push((arc.place, arc.weight));
+            arc.role.add_to(&mut arcs, arc.place, arc.weight);
         }
-        arcs.take_transition(name)
-    };
-    let transitions = (0..).zip(reader.transitions.into_list()).map(gather).collect();
-    Ok(Model::marked(petri::net(reader.places.into_list(), transitions)?, reader.marking, None))
+        transitions.add(name, &mut arcs);
+    }
+    let net = petri::net(reader.places.into_list(), transitions.list)?;
+    Ok(Model::marked(net, reader.marking, None).with_inhibitors(transitions.inhibitors))
 }
 
 impl Reader<'_> {
@@ -161,8 +184,8 @@ impl Reader<'_> {
     /// Reads what follows the name of an arc's other end, and records the arc.
     fn arc(&mut self, place: Counter, transition: u32, input: bool) -> Parsed<()> {
         let at = self.scanner.offset();
-        if self.scanner.sees("?-") {
-            return Err(Fault::no_vass(at, "an inhibitor arc"));
+        if !input && self.scanner.sees("?") {
+            return Err(Fault::at(at, BACKWARD_TEST));
         }
         if self.scanner.sees("**") {
             return Err(Fault::no_vass(at, "a reset arc"));
@@ -170,14 +193,15 @@ impl Reader<'_> {
         if self.scanner.sees("!") {
             return Err(Fault::no_vass(at, "a stopwatch arc"));
         }
-        let test = input && self.scanner.eat("?");
-        let weight = if test || self.scanner.eat("*") { self.count()? } else { 1.into() };
-        let list: List = match (test, input) {
-            (true, _) => |arcs| &mut arcs.tests,
-            (false, true) => |arcs| &mut arcs.takes,
-            (false, false) => |arcs| &mut arcs.gives,
+        let role = match input {
+            false => Role::Gives,
+            true if self.scanner.eat("?-") => Role::Inhibits(at),
+            true if self.scanner.eat("?") => Role::Tests,
+            true => Role::Takes,
         };
-        self.arcs.push(Arc { transition, list, place, weight });
+        let has_weight = matches!(role, Role::Tests | Role::Inhibits(_)) || self.scanner.eat("*");
+        let weight = if has_weight { self.count()? } else { 1.into() };
+        self.arcs.push(Arc { transition, role, place, weight });
         Ok(())
     }
 

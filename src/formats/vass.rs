@@ -1,19 +1,33 @@
 //! The `.vass` format, which is typed as a paper draws a VASS or a net. `docs/formats.md` defines it.
 
 use num_bigint::BigInt;
-use vassal_certificates::{Counter, Endpoint, Net, State, Transition};
+use vassal_certificates::{Counter, Endpoint, Net, State};
 
 use super::error::{Fault, Parsed};
 use super::expression::{condition, signed, vector};
+use super::inhibitor::{self, Inhibitor, Spelling};
 use super::input::Input;
 use super::limits::is_number;
 use super::lower;
 use super::model::{Model, Target};
 use super::names::{Names, fresh};
-use super::petri::{self, Arcs, List, Terms};
+use super::petri::{self, Arcs, List, Transitions};
 use super::scanner::{Name, Scanner, Syntax};
 use super::scope::{Labels, Scope};
 use super::warnings::Warnings;
+
+/// The relations of a guard, with what they add to their number for the counter's least and greatest value.
+/// A symbol comes before those that it starts with.
+const RELATIONS: [(&str, Option<i8>, Option<i8>); 8] = [
+    (">=", Some(0), None),
+    ("≥", Some(0), None),
+    (">", Some(1), None),
+    ("<=", None, Some(0)),
+    ("≤", None, Some(0)),
+    ("<", None, Some(-1)),
+    ("==", Some(0), Some(0)),
+    ("=", Some(0), Some(0)),
+];
 
 struct Reader<'a> {
     scanner: Scanner<'a>,
@@ -37,21 +51,22 @@ pub fn read(input: &Input, warnings: &Warnings) -> Parsed<Model> {
     let mut reader =
         Reader { scanner, counters, states, states_listed, names: Names::new("transition"), arcs: Arcs::default() };
 
-    let mut transitions = Vec::new();
+    let mut transitions = Transitions::new(Spelling::Guard);
     while !reader.eat_source() {
         reader.declare_transition()?;
-        transitions.push(if is_net { reader.net_transition() } else { reader.edge() }?);
+        if is_net { reader.net_transition(&mut transitions) } else { reader.edge(&mut transitions) }?;
         if !reader.scanner.at_line_start() {
             return Err(reader.scanner.expected("the end of the line"));
         }
     }
+    let (mut transitions, inhibitors) = (transitions.list, inhibitor::normalized(transitions.inhibitors));
     transitions.iter_mut().zip(reader.names.into_list()).for_each(|(transition, name)| transition.name = name);
     let (counters, states) = (reader.counters.into_list(), reader.states.into_list());
     let net = match states.is_empty() {
         true => petri::net(counters, transitions)?,
         false => Net::new(counters, states, transitions)?,
     };
-    ends(reader.scanner, net, input, warnings)
+    ends(reader.scanner, net, inhibitors, input, warnings)
 }
 
 /// The names on the rest of the line. A comma at its end continues the list.
@@ -65,10 +80,16 @@ fn name_list(scanner: &mut Scanner, kind: &'static str) -> Parsed<Names> {
 }
 
 /// Reads what follows the word `source`.
-fn ends(mut scanner: Scanner, net: Net, input: &Input, warnings: &Warnings) -> Parsed<Model> {
+fn ends(
+    mut scanner: Scanner,
+    net: Net,
+    inhibitors: Vec<Inhibitor>,
+    input: &Input,
+    warnings: &Warnings,
+) -> Parsed<Model> {
     let (labels, at) = (Labels::default(), scanner.offset());
     let scope = Scope::new(&net, &labels, input.stored_size());
-    let mut sources = lower::ends(&net, &condition(&mut scanner, &scope)?, &scope.allowance)?;
+    let mut sources = lower::ends(&net, &inhibitors, &condition(&mut scanner, &scope)?, &scope.allowance)?;
     if sources.len() > 1 {
         return Err(Fault::at(at, "the source must name one state, as in `p(0, 1)` or `p and x > 0`"));
     }
@@ -84,7 +105,7 @@ fn ends(mut scanner: Scanner, net: Net, input: &Input, warnings: &Warnings) -> P
         return Err(scanner.expected(&format!("an operator or {what}")));
     }
     warnings.append(scope.warnings);
-    Ok(Model::new(net, source, target))
+    Ok(Model::new(net, source, target).with_inhibitors(inhibitors))
 }
 
 impl Reader<'_> {
@@ -133,7 +154,7 @@ impl Reader<'_> {
     }
 
     /// `p -> q (1, -2) if x >= 3`
-    fn edge(&mut self) -> Parsed<Transition> {
+    fn edge(&mut self, transitions: &mut Transitions) -> Parsed<()> {
         let from = self.state()?;
         self.arrow()?;
         let (to, mut effect) = (self.state()?, Default::default());
@@ -141,11 +162,11 @@ impl Reader<'_> {
             let counter = |name: &Name| self.counters.find(name).map(Counter);
             effect = vector(&mut self.scanner, self.counters.list().len(), counter)?;
         }
-        Ok(petri::transition(String::new(), from, to, self.guard()?, effect))
+        self.guard().map(|()| transitions.add_edge(String::new(), [from, to], &mut self.arcs, effect))
     }
 
     /// `idle + 2 free -> busy if lock >= 1`
-    fn net_transition(&mut self) -> Parsed<Transition> {
+    fn net_transition(&mut self, transitions: &mut Transitions) -> Parsed<()> {
         if !self.sees_arrow() {
             self.multiset(|arcs| &mut arcs.takes)?;
         }
@@ -153,8 +174,7 @@ impl Reader<'_> {
         if !self.scanner.at_line_start() && !self.scanner.sees_keyword("if") {
             self.multiset(|arcs| &mut arcs.gives)?;
         }
-        self.arcs.tests = self.guard()?;
-        Ok(self.arcs.take_transition(String::new()))
+        self.guard().map(|()| transitions.add(String::new(), &mut self.arcs))
     }
 
     fn multiset(&mut self, list: List) -> Parsed<()> {
@@ -172,22 +192,17 @@ impl Reader<'_> {
         }
     }
 
-    fn guard(&mut self) -> Parsed<Terms> {
-        let mut demands = Terms::new();
+    fn guard(&mut self) -> Parsed<()> {
         let mut more = !self.scanner.at_line_start() && self.scanner.eat_keyword("if");
         while more {
-            let counter = self.counter()?;
-            let strict = !self.scanner.eat(">=") && !self.scanner.eat("≥");
-            if strict && self.scanner.rest().starts_with(['=', '<', '≤']) {
-                return Err(Fault::no_vass(self.scanner.offset(), "a zero test or upper bound"));
-            }
-            if strict && !self.scanner.eat(">") {
-                return Err(self.scanner.expected("`>=` or `>`"));
-            }
-            let least = signed(&mut self.scanner)? + u8::from(strict);
-            demands.push((counter, least.max(BigInt::ZERO)));
+            let (at, counter) = (self.scanner.offset(), self.counter()?);
+            let relation = RELATIONS.into_iter().find(|relation| self.scanner.eat(relation.0));
+            let (_, least, most) = relation.ok_or_else(|| self.scanner.expected("`>=`, `>`, `=`, `<=` or `<`"))?;
+            let number = signed(&mut self.scanner)?;
+            let [least, most] = [least, most].map(|shift| shift.map(|shift| &number + shift));
+            self.arcs.confine(counter, least.unwrap_or_default(), most, at);
             more = self.scanner.eat_keyword("and") || self.scanner.eat(",");
         }
-        Ok(demands)
+        Ok(())
     }
 }

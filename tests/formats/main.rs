@@ -1,6 +1,7 @@
 //! The readers, through the library's API. A model is compared with its twin in `.vass` or in JSON.
 
 mod encodings;
+mod inhibitors;
 mod limits;
 mod lola;
 mod mcc;

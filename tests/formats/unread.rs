@@ -134,6 +134,22 @@ fn the_rest_gets_one_warning_which_strict_reading_refuses() {
 }
 
 #[test]
+fn a_node_inside_what_is_harmless_gets_a_warning() {
+    for (text, name) in [
+        (beside("<graphics><place id='b'/></graphics>"), "`place` is inside `graphics`"),
+        (in_place("<note><p><Transition id='v'/></p></note>"), "`Transition` is inside `note`"),
+        (beside("<labels><inhibitorArc source='a' target='u'/></labels>"), "`inhibitorArc` is inside `labels`"),
+        (beside(&tool("nupn", "<structure><arc source='a' target='u'/></structure>")), "`arc` is inside `structure`"),
+        (beside("<variables><place id='b'/></variables>"), "`place` is inside `variables`"),
+        (beside("<declaration><place id='b'/></declaration>"), "`place` is inside `declaration`"),
+    ] {
+        assert_same_net_with_warnings(&text, TWIN);
+        assert_warns(read(&text).unwrap().warnings(), name);
+    }
+    assert_same_net(&beside(&tool("nupn", "<structure><unit id='u0'><places>a</places></unit></structure>")), TWIN);
+}
+
+#[test]
 fn the_warnings_have_an_end() {
     let elements = String::from_iter((0..1000).map(|number| format!("<mood{number}/>")));
     let model = read(&beside(&elements)).unwrap();

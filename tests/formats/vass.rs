@@ -102,6 +102,24 @@ fn an_invariant_is_searched_for_negated() {
 }
 
 #[test]
+fn a_counter_and_a_keyword_may_share_a_name() {
+    let (text, twin) =
+        ("places true AG not deadlock A\nt: true -> AG\nsource ()", "places a b c d e\nt: a -> b\nsource ()");
+    for (target, meant) in [
+        ("true", "true"),
+        ("true >= 1 and true", "a >= 1"),
+        ("AG true <= 1", "AG a <= 1"),
+        ("AG AG - not < (true)", "AG b - c < a"),
+        ("A G (A) + 1 > deadlock", "AG e + 1 > d"),
+        ("not not != 2 * true or deadlock", "not c != 2 * a or deadlock"),
+        ("AG -true < 1", "b - a < 1"),
+    ] {
+        let [found, meant] = [(text, target), (twin, meant)].map(|(net, it)| ask(net, Question::Target(it)).unwrap());
+        assert_eq!((found.problem.target(), found.kind), (meant.problem.target(), meant.kind), "{target}");
+    }
+}
+
+#[test]
 fn mistakes_are_named_with_their_line() {
     for (text, line, cause) in [
         ("counters x y\np -> q (1)\nsource p", 2, "1 entries, for 2 counters"),

@@ -15,8 +15,8 @@ use vassal_certificates::{Counter, Sum};
 pub(super) use self::names::StepNames;
 use self::place_net::PlaceNet;
 pub(super) use self::place_net::starts;
-use super::model::{Model, Query};
 use super::petri::Terms;
+use super::{Model, Query};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {

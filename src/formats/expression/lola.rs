@@ -27,6 +27,15 @@ fn is_temporal(word: &str) -> bool {
     TEMPORAL_WORDS.contains(&word) || (!word.is_empty() && word.bytes().all(|b| b"AEFGX".contains(&b)))
 }
 
+/// The spelling of `EF` or `AG` that starts with these two words, and whether it takes both.
+pub(super) fn prefix(first: &str, second: &str) -> Option<(Prefix, bool)> {
+    match (first, second) {
+        ("E" | "EXPATH", "F" | "EVENTUALLY") => Some((PREFIXES[0], true)),
+        ("A" | "ALLPATH", "G" | "ALWAYS") => Some((PREFIXES[2], true)),
+        _ => PREFIXES.iter().find(|prefix| prefix.0 == first).map(|prefix| (*prefix, false)),
+    }
+}
+
 /// The part of an unknown word that was meant as a name: `p` of `p>0`.
 pub fn before_comparison(name: Name) -> Name {
     let end = name.text.find(['<', '>', '=', '!']).filter(|end| *end > 0).unwrap_or(name.text.len());
@@ -102,22 +111,23 @@ impl<'a> Parser<'_, 'a, '_> {
 
     /// Reads `EF` or `AG` in any of their spellings, and refuses every other temporal operator.
     pub(super) fn temporal_prefix(&mut self) -> Parsed<Option<Prefix>> {
-        if let Some(prefix) = PREFIXES.iter().find(|prefix| self.scanner.eat_keyword(prefix.0)) {
-            return Ok(Some(*prefix));
-        }
         let (at, first) = (self.scanner.offset(), self.scanner.peek_word());
         let mut after = *self.scanner;
         after.advance(first.len());
         let second = after.peek_word();
-        let prefix = match (first, second) {
-            ("E" | "EXPATH", "F" | "EVENTUALLY") => PREFIXES[0],
-            ("A" | "ALLPATH", "G" | "ALWAYS") => PREFIXES[2],
+        let (prefix, takes_both) = match prefix(first, second) {
+            Some(found) => found,
             // Before an operator, the word is a name that the model lacks.
             _ if !is_temporal(first) || after.rest().starts_with(['<', '>', '=', '+']) => return Ok(None),
+            _ if first == "MAX" => {
+                return Err(Fault::at(at, "`MAX ( … )` asks for a bound, and must be the whole formula"));
+            }
             _ if is_temporal(second) => return Err(Fault::temporal(at, &format!("{first} {second}"))),
             _ => return Err(Fault::temporal(at, first)),
         };
-        after.advance(second.len());
+        if takes_both {
+            after.advance(second.len());
+        }
         *self.scanner = after;
         Ok(Some(prefix))
     }

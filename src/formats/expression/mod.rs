@@ -8,11 +8,12 @@ pub use self::vass::{signed, vector};
 use super::error::{Fault, Parsed};
 use super::limits::{Allowance, check_nesting};
 use super::lower::region_size;
-use super::model::QueryKind;
 use super::predicate::{Linear, Predicate, Property, Relation};
+use super::properties::Stated;
+use super::question::QueryKind;
 use super::scanner::{Name, Scanner, Syntax};
 use super::scope::Scope;
-use vassal_certificates::Endpoint;
+use vassal_certificates::{Counter, Endpoint, Sum};
 
 /// Brackets may hold a term or a condition, so the parser learns which only as it goes.
 enum Value {
@@ -83,6 +84,9 @@ const SYMBOLS: [(&str, Operator); 23] = [
 
 const WORDS: [(&str, Operator); 3] = [("and", Operator::And), ("or", Operator::Or), ("xor", Operator::Xor)];
 
+/// The words that start a condition, apart from the temporal operators.
+const KEYWORDS: [&str; 5] = ["true", "false", "deadlock", "initial", "not"];
+
 pub struct Parser<'p, 'a, 'm> {
     scanner: &'p mut Scanner<'a>,
     scope: &'p Scope<'m>,
@@ -94,6 +98,8 @@ pub struct Parser<'p, 'a, 'm> {
     height: usize,
     /// The offset of the first `AND` or `OR` that tools group in different ways, for want of brackets.
     disputed: Option<usize>,
+    /// Whether only a term can stand here.
+    in_term: bool,
 }
 
 /// Reads a text that is one formula. Without a temporal operator it is a plain target.
@@ -101,19 +107,35 @@ pub fn read(text: &str, syntax: Syntax, scope: &Scope, source: &Endpoint) -> Par
     read_rest(Scanner::new(text, syntax), scope, source)
 }
 
-/// The same for the rest of a text.
-pub fn read_rest(mut scanner: Scanner, scope: &Scope, source: &Endpoint) -> Parsed<(Property, QueryKind)> {
-    let lola = scanner.syntax() == Syntax::Lola;
-    if lola {
-        scanner.eat_keyword("FORMULA");
+/// Reads the rest of a text as one of LoLA's formulas, which may ask for a bound.
+pub fn lola_formula(mut scanner: Scanner, scope: &Scope, source: &Endpoint) -> Parsed<Stated> {
+    scanner.eat_keyword("FORMULA");
+    let mut after = scanner;
+    if after.eat_keyword("MAX") && after.sees("(") {
+        return bound(after, scope).map(Stated::Bound);
     }
-    let at = scanner.offset();
+    read_rest(scanner, scope, source).map(|(property, kind)| Stated::Property(property, kind))
+}
+
+/// Reads the rest of a text as a sum whose greatest value is wanted.
+pub fn bound(mut scanner: Scanner, scope: &Scope) -> Parsed<Sum<Counter>> {
+    let (at, lola) = (scanner.offset(), scanner.syntax() == Syntax::Lola);
+    let mut parser = Parser { in_term: true, ..Parser::new(&mut scanner, scope, None) };
+    let term = if lola { parser.operand() } else { parser.value(0) }?.term(at)?;
+    expect_end(scanner, if lola { "the end of the formula" } else { "an operator or the end of the sum" })?;
+    term.into_weights(at)
+}
+
+fn expect_end(mut scanner: Scanner, what: &str) -> Parsed<()> {
+    scanner.eat(";");
+    if scanner.at_end() { Ok(()) } else { Err(scanner.expected(what)) }
+}
+
+fn read_rest(mut scanner: Scanner, scope: &Scope, source: &Endpoint) -> Parsed<(Property, QueryKind)> {
+    let (at, lola) = (scanner.offset(), scanner.syntax() == Syntax::Lola);
     let mut parser = Parser::new(&mut scanner, scope, Some(source));
     let (value, disputed) = (parser.value(0)?, parser.disputed);
-    scanner.eat(";");
-    if !scanner.at_end() {
-        return Err(scanner.expected("an operator or the end of the formula"));
-    }
+    expect_end(scanner, "an operator or the end of the formula")?;
     match (value, disputed) {
         (Value::Temporal(property, ..), _) => Ok((property, QueryKind::Possibility)),
         // LoLA 1, whose form this is, ranks `AND` with `OR`, and both above `NOT`.
@@ -190,7 +212,7 @@ impl Value {
 
 impl<'p, 'a, 'm> Parser<'p, 'a, 'm> {
     fn new(scanner: &'p mut Scanner<'a>, scope: &'p Scope<'m>, source: Option<&'p Endpoint>) -> Self {
-        Self { scanner, scope, source, depth: 0, height: 0, disputed: None }
+        Self { scanner, scope, source, depth: 0, height: 0, disputed: None, in_term: false }
     }
 
     /// The operator that comes next, with its length.
@@ -208,6 +230,8 @@ impl<'p, 'a, 'm> Parser<'p, 'a, 'm> {
     fn value(&mut self, floor: u8) -> Parsed<Value> {
         self.depth += 1;
         check_nesting(self.depth, self.scanner.offset())?;
+        let outer_in_term = self.in_term;
+        self.in_term |= floor > NEGATION;
         let (outer_height, mut left) = (std::mem::take(&mut self.height), self.operand()?);
         while let Some((operator, length)) = self.operator()?.filter(|o| o.0.precedence() > floor) {
             let at = self.scanner.offset();
@@ -222,7 +246,7 @@ impl<'p, 'a, 'm> Parser<'p, 'a, 'm> {
             check_nesting(self.height, at)?;
             left = left.apply(operator, right, at, &self.scope.allowance)?;
         }
-        (self.depth, self.height) = (self.depth - 1, self.height.max(outer_height));
+        (self.depth, self.height, self.in_term) = (self.depth - 1, self.height.max(outer_height), outer_in_term);
         Ok(left)
     }
 
@@ -238,8 +262,12 @@ impl<'p, 'a, 'm> Parser<'p, 'a, 'm> {
     fn operand(&mut self) -> Parsed<Value> {
         let at = self.scanner.offset();
         self.scope.allowance.spend(1).map_err(|fault| fault.or_at(at))?;
-        let atom = if self.scanner.syntax() == Syntax::Lola { self.lola_atom() } else { self.vass_atom() };
-        if let Some(atom) = atom? {
+        let atom = match self.scanner.syntax() {
+            _ if self.sees_shadowed_keyword() => None,
+            Syntax::Lola => self.lola_atom()?,
+            _ => self.vass_atom()?,
+        };
+        if let Some(atom) = atom {
             return Ok(atom);
         }
         if self.scanner.eat("(") {
@@ -268,6 +296,19 @@ impl<'p, 'a, 'm> Parser<'p, 'a, 'm> {
             return Ok(Value::Temporal(Property { invariant, predicate }, spelling, at));
         }
         self.keyword_atom().map(Value::Condition)
+    }
+
+    /// Whether the word here is a keyword, though a counter has that name: a counter must be part of a comparison.
+    fn sees_shadowed_keyword(&self) -> bool {
+        let (word, mut after) = (self.scanner.peek_word(), *self.scanner);
+        after.advance(word.len());
+        let is_keyword = KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
+            || lola::prefix(word, after.peek_word()).is_some();
+        if self.in_term || !is_keyword || !self.scope.has_counter(word) || self.scope.has_state(word) {
+            return false;
+        }
+        while after.eat(")") {}
+        SYMBOLS.iter().find(|(symbol, _)| after.sees(symbol)).is_none_or(|found| found.1.precedence() < NEGATION)
     }
 
     fn eat_word(&mut self, keyword: &str) -> bool {

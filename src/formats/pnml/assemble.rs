@@ -7,10 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vassal_certificates::Counter;
 
 use crate::formats::error::{Fault, Parsed, quoted};
+use crate::formats::inhibitor::Spelling;
 use crate::formats::limits::{Allowance, weight};
 use crate::formats::model::{Model, Target};
 use crate::formats::names::{fresh, undeclared};
-use crate::formats::petri::{self, Arcs, List, Terms};
+use crate::formats::petri::{self, Arcs, List, Terms, Transitions};
 use crate::formats::predicate::Predicate;
 use crate::formats::scanner::Name;
 use crate::formats::scope::Labels;
@@ -35,6 +36,7 @@ pub enum ArcKind {
     Test,
     /// Takes its tokens, and gives them back.
     Both,
+    Inhibitor,
 }
 
 pub struct Arc<'a> {
@@ -62,6 +64,8 @@ pub struct Document<'a> {
     pub branches: Vec<(usize, List, usize)>,
     /// The first test arc.
     test_at: Option<usize>,
+    /// The first inhibitor arc that is drawn from its transition to its place.
+    backward_at: Option<usize>,
 }
 
 fn note_label(labels: &mut Vec<(String, u32)>, label: Option<Name>, id: &Name, position: u32) {
@@ -125,6 +129,11 @@ impl<'a> Document<'a> {
             ArcKind::Both => {
                 arcs.takes.push((place, arc.weight.clone()));
                 &mut arcs.gives
+            }
+            ArcKind::Inhibitor => {
+                self.backward_at = self.backward_at.or((!input).then_some(arc.source.at));
+                arcs.inhibit(place, arc.weight, arc.source.at);
+                return Ok(());
             }
             ArcKind::Normal if input => &mut arcs.takes,
             ArcKind::Normal => &mut arcs.gives,
@@ -212,6 +221,10 @@ impl<'a> Document<'a> {
                 ));
             }
         }
+        if let Some(at) = self.backward_at {
+            let cause = "an inhibitor arc leads from a transition to a place, and is read as leading the other way";
+            warnings.add(Fault::at(at, cause));
+        }
         let Some(at) = self.test_at else { return Ok(()) };
         let tests_what_it_takes = |arcs: &Arcs| {
             let tested: FxHashSet<_> = arcs.tests.iter().map(|arc| arc.0).collect();
@@ -231,12 +244,14 @@ impl<'a> Document<'a> {
         let target = queries.or(self.target(&complements, allowance)?);
         let marking = (0..).map(Counter).zip(self.places.into_iter().map(|place| place.marking));
         let marking = complements.complete(marking.collect());
-        let transitions = self.transitions.into_iter().map(|(name, mut arcs)| {
+        let mut transitions = Transitions::new(Spelling::Arc);
+        transitions.list.reserve_exact(self.transitions.len());
+        for (name, mut arcs) in self.transitions {
             complements.mirror(&mut arcs);
-            arcs.take_transition(name)
-        });
-        let net = petri::net(self.place_ids, transitions.collect())?;
-        Ok(Model::marked(net, marking, target).with_labels(self.labels))
+            transitions.add(name, &mut arcs);
+        }
+        let net = petri::net(self.place_ids, transitions.list)?;
+        Ok(Model::marked(net, marking, target).with_labels(self.labels).with_inhibitors(transitions.inhibitors))
     }
 }
 

@@ -17,6 +17,7 @@ impl<'a> Reader<'a> {
     /// Declarations matter only where they are used, and any use but of `dot` is refused. So that must be what it seems.
     pub(super) fn declaration(&mut self, element: &Element<'a>) -> Parsed<()> {
         while let Some(child) = self.xml.child(element)? {
+            self.note_node(element, &child);
             let [id] = child.attributes(["id"])?;
             if id.is_none_or(|id| id.text != DOT) {
                 self.declaration(&child)?;
@@ -79,7 +80,7 @@ impl<'a> Reader<'a> {
             match child.name {
                 "structure" if count.is_none() => count = Some(self.only_child(&child, Self::dot_count)?),
                 // The text only shows the structure.
-                "text" => self.xml.skip(&child)?,
+                "text" => self.pass(&child, &child)?,
                 _ => self.other(&child)?,
             }
         }
@@ -110,7 +111,7 @@ impl<'a> Reader<'a> {
     fn dot_factor(&mut self, element: &Element<'a>) -> Parsed<BigInt> {
         let [value] = element.attributes(["value"])?;
         let value = value.filter(|_| element.name == "numberconstant").ok_or_else(|| coloured(element.at))?;
-        self.xml.skip(element)?;
+        self.pass(element, element)?;
         natural(&value.text, value.at)
     }
 

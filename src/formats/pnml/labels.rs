@@ -137,14 +137,20 @@ pub fn arc_kind(name: &Name, so_far: ArcKind) -> Parsed<ArcKind> {
 
 pub fn known_arc_kind(name: &Name, so_far: ArcKind) -> Option<Parsed<ArcKind>> {
     let lower = name.text.trim().to_lowercase();
-    let feature = match lower.as_str() {
-        "" | "normal" | "regular" | "ordinary" | "timed" | "transport" | "input" | "output" => return Some(Ok(so_far)),
-        "both" | "double" | "biflow" => return Some(Ok(ArcKind::Both)),
-        "read" | "test" => return Some(Ok(ArcKind::Test)),
-        kind if kind.contains("inhibit") => "an inhibitor arc",
-        kind if kind.contains("reset") || kind == "clear" => "a reset arc",
-        "multi-ordinary" => "a flexible arc",
+    let refuse = |feature| Some(Err(Fault::no_vass(name.at, feature)));
+    let kind = match lower.as_str() {
+        "" | "normal" | "regular" | "ordinary" | "timed" | "transport" | "input" | "output" => so_far,
+        "both" | "double" | "biflow" => ArcKind::Both,
+        "read" | "test" => ArcKind::Test,
+        "inhibitor" | "inhibit" | "inhibition" | "inhibitorarc" | "tapninhibitor" => ArcKind::Inhibitor,
+        // Those of timed nets stop a clock, and let the transition fire.
+        kind if kind.contains("inhibit") => return refuse("this kind of inhibitor arc"),
+        kind if kind.contains("reset") || kind == "clear" => return refuse("a reset arc"),
+        "multi-ordinary" => return refuse("a flexible arc"),
         _ => return None,
     };
-    Some(Err(Fault::no_vass(name.at, feature)))
+    if so_far != ArcKind::Normal && (kind == ArcKind::Inhibitor) != (so_far == ArcKind::Inhibitor) {
+        return Some(Err(Fault::at(name.at, "an inhibitor arc has a second type")));
+    }
+    Some(Ok(kind))
 }

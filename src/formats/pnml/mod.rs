@@ -148,13 +148,14 @@ impl<'a> Reader<'a> {
             "place" => self.place(element),
             "transition" => self.transition(element),
             "readarc" | "testarc" => self.arc(element, ArcKind::Test),
+            "inhibitorarc" => self.arc(element, ArcKind::Inhibitor),
             "referenceplace" => self.reference(element, true),
             "referencetransition" => self.reference(element, false),
             "finalmarkings" => self.final_markings(element, true),
             "declaration" => self.declaration(element),
             "net" => Err(Fault::no_vass(element.at, "a subprocess (a net within a net)")),
             // PIPE's list of the colours, and ProM's of the variables. A use of either is refused.
-            "token" | "tokenclass" | "variables" => self.xml.skip(element),
+            "token" | "tokenclass" | "variables" => self.pass(element, element),
             _ => self.other(element),
         }
     }

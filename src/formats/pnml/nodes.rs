@@ -1,7 +1,7 @@
 //! Places, transitions and arcs, with what each dialect says of them.
 
 use num_bigint::BigInt;
-use num_traits::Zero;
+use num_traits::{One, Zero};
 
 use super::Reader;
 use super::assemble::{Arc, ArcKind, Node, Place};
@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
         };
         let position = self.document.transitions.len();
         self.document.branches.extend(choices.iter().map(|list| (position, *list, element.at)));
-        self.xml.skip(element)
+        self.pass(element, element)
     }
 
     pub(super) fn arc(&mut self, element: &Element<'a>, mut kind: ArcKind) -> Parsed<()> {
@@ -154,11 +154,14 @@ impl<'a> Reader<'a> {
             Some(interval) if interval.text.starts_with(['[', '(']) => untimed(Some(interval), "a time interval")?,
             number => weight = weight.or(number),
         }
-        let mut dots = None;
+        let (mut dots, mut of_prom) = (None, false);
         while let Some(child) = self.xml.child(element)? {
             match &*child.folded() {
                 "inscription" | "weight" => self.number_label(&child, &mut weight)?,
-                "type" | "arctype" => kind = self.label(&child)?.map_or(Ok(kind), |name| arc_kind(&name, kind))?,
+                label @ ("type" | "arctype") => {
+                    of_prom |= label == "arctype";
+                    kind = self.label(&child)?.map_or(Ok(kind), |name| arc_kind(&name, kind))?;
+                }
                 "hlinscription" => self.dots(&child, &mut dots)?,
                 "toolspecific" => self.tool(&child, Owner::Arc, |_, _, _| Ok(false))?,
                 name => self.other_of(Owner::Arc, name, &child)?,
@@ -167,12 +170,36 @@ impl<'a> Reader<'a> {
         // Its first versions put the interval into the label.
         untimed(weight.take_if(|weight| is_interval(&weight.text)), "a time interval")?;
         let (source, target) = (element.required(source, "source")?, element.required(target, "target")?);
+        let of_pipe = weight.as_ref().is_some_and(|weight| weight.text.contains(','));
         let plain = weight.map(|count| self.count(&count)).transpose()?;
+        if kind == ArcKind::Inhibitor {
+            // TAPAAL takes no notice of an inhibitor arc's label for coloured nets.
+            let weight = plain.or(dots).unwrap_or_else(|| BigInt::from(1));
+            self.vet_inhibitor(element, &weight, via.is_some(), of_prom || of_pipe)?;
+            return self.document.add_arc(Arc { source, target, weight, kind });
+        }
         let weight = self.plain_or_dots(plain, dots, element)?.unwrap_or_else(|| BigInt::from(1));
         // verifypn writes both halves of a transport arc as one, from a place through a transition to a place.
         let Some(via) = via else { return self.document.add_arc(Arc { source, target, weight, kind }) };
         self.document.add_arc(Arc { source, target: via.clone(), weight: weight.clone(), kind })?;
         self.document.add_arc(Arc { source: via, target, weight, kind })
+    }
+
+    /// `disputed` is for the dialects of which some tool ignores the weight.
+    fn vet_inhibitor(&self, arc: &Element, weight: &BigInt, is_transport: bool, disputed: bool) -> Parsed<()> {
+        if is_transport {
+            return Err(arc.fault("is both a transport arc and an inhibitor arc"));
+        }
+        if weight.is_zero() {
+            return Err(
+                arc.fault("is an inhibitor arc of weight 0, which tools read in different ways: a zero test has 1")
+            );
+        }
+        if disputed && !weight.is_one() {
+            let cause = "an inhibitor arc is read as blocking from its weight up, but PIPE 5 and pm4py block from 1 up";
+            self.warnings.add(Fault::at(arc.at, cause));
+        }
+        Ok(())
     }
 
     pub(super) fn reference(&mut self, element: &Element<'a>, to_place: bool) -> Parsed<()> {

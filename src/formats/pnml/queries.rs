@@ -4,9 +4,8 @@ use rustc_hash::FxHashSet;
 use vassal_certificates::Endpoint;
 
 use crate::formats::error::{Fault, Parsed, quoted};
-use crate::formats::model::QueryKind;
-use crate::formats::predicate::Property;
-use crate::formats::properties::Named;
+use crate::formats::properties::{Named, Stated};
+use crate::formats::question::QueryKind;
 use crate::formats::scanner::Syntax;
 use crate::formats::scope::Scope;
 use crate::formats::xml::{Element, Xml};
@@ -48,8 +47,8 @@ pub fn read(text: &str, scope: &Scope, source: &Endpoint, wanted: impl Fn(&str) 
         if !wanted(id) {
             return xml.skip(query);
         }
-        let property = property(xml, query, scope, source).map_err(|f| f.within(format!("property {}", quoted(id))))?;
-        properties.push(Named { name: id.to_owned(), at: Some(query.at), property, kind: QueryKind::Possibility });
+        let stated = property(xml, query, scope, source).map_err(|f| f.within(format!("property {}", quoted(id))))?;
+        properties.push(Named { name: id.to_owned(), at: Some(query.at), stated });
         Ok(())
     })?;
     Ok(properties)
@@ -77,7 +76,7 @@ fn each_query<'a>(
     if ids.is_empty() { Err(root.fault("holds no query")) } else { Ok(ids) }
 }
 
-fn property<'a>(xml: &mut Xml<'a>, query: &Element<'a>, scope: &Scope, source: &Endpoint) -> Parsed<Property> {
+fn property<'a>(xml: &mut Xml<'a>, query: &Element<'a>, scope: &Scope, source: &Endpoint) -> Parsed<Stated> {
     let [text, kind] = query.attributes(["query", "type"])?;
     if let Some(kind) = kind.filter(|kind| !matches!(&*kind.text, "Default" | "CTL" | "LTL")) {
         return Err(query.fault(&format!("is of the type {}, which is not supported", quoted(&kind.text))));
@@ -95,5 +94,5 @@ fn property<'a>(xml: &mut Xml<'a>, query: &Element<'a>, scope: &Scope, source: &
     // As in `--target`, and unlike in LoLA, the temporal operator covers all that follows it.
     let text = text.text.replacen("E<>", "EF ", 1).replacen("A[]", "AG ", 1);
     let read = scope.warnings.all_at(query.at, || expression::read(&text, Syntax::Vass, scope, source));
-    Ok(read.map_err(|fault| Fault::at(query.at, fault.cause()))?.0)
+    Ok(Stated::Property(read.map_err(|fault| Fault::at(query.at, fault.cause()))?.0, QueryKind::Possibility))
 }

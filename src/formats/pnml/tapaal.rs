@@ -173,8 +173,7 @@ impl<'a> Network<'a> {
             }
             _ => self.joined(),
         };
-        let is_orphan = |arcs: &Arcs| arcs.takes.is_empty() && arcs.gives.is_empty() && arcs.tests.is_empty();
-        if let Some((id, _)) = whole.transitions.iter().find(|(_, arcs)| self.has_components() && is_orphan(arcs)) {
+        if let Some((id, _)) = whole.transitions.iter().find(|(_, arcs)| self.has_components() && arcs.is_empty()) {
             let cause =
                 format!("transition {} has no arcs, so it can always fire, but TAPAAL leaves it out", quoted(id));
             warnings.add(Fault::whole(cause));

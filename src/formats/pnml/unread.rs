@@ -61,7 +61,7 @@ fn is_rate(key: &str) -> bool {
 fn feature(name: &str) -> Option<(&'static str, &'static [&'static str])> {
     const OFF: &[&str] = &["false", "0"];
     Some(match name {
-        _ if name.contains("inhibit") => ("an inhibitor arc", OFF),
+        _ if name.contains("inhibit") => ("an inhibitor arc in this spelling", OFF),
         "reset" | "resetarc" => ("a reset arc", OFF),
         "guard" | "guards" | "precondition" | "postcondition" => ("a guard on data", &["", "true"]),
         "condition" => ("a guard, as in a coloured net,", &[]),
@@ -86,6 +86,16 @@ fn is_substance(name: &str) -> bool {
         ["transportarc", "inputarc", "outputarc", "readarc", "testarc", "arctype", "inscription", "multiplicity"];
     let of_tokens = ["token", "tokens", "marking", "markings", "capacity"].iter().any(|end| name.ends_with(end));
     of_tokens || NODES.contains(&name) || ARCS.contains(&name)
+}
+
+/// Whether an element declares a node or an arc. One with neither an id nor a source only mentions it.
+fn is_node(element: &Element) -> bool {
+    let ends_with = |end: &str| {
+        let tail = element.name.len().checked_sub(end.len()).and_then(|start| element.name.get(start..));
+        tail.is_some_and(|tail| tail.eq_ignore_ascii_case(end))
+    };
+    ["place", "transition", "arc"].into_iter().any(ends_with)
+        && element.attributes(["id", "source"]).is_ok_and(|found| found.iter().any(Option::is_some))
 }
 
 /// Anything that an arc holds may give it a kind or a weight.
@@ -165,7 +175,7 @@ impl<'a> Reader<'a> {
     /// Skips an element called `name`, warns of it or refuses it.
     pub(super) fn other_of(&mut self, owner: Owner, name: &str, element: &Element<'a>) -> Parsed<()> {
         if HARMLESS.contains(&name) {
-            return self.xml.skip(element);
+            return self.pass(element, element);
         }
         if name == "toolspecific" {
             return self.tool(element, owner, |_, _, _| Ok(false));
@@ -176,6 +186,26 @@ impl<'a> Reader<'a> {
             self.warnings.add(Fault::at(element.at, format!("element {} is not known, and is skipped", quoted(shown))));
         }
         Ok(())
+    }
+
+    /// Skips `element`, which is the harmless `outer` or lies within it, and warns of a node or an arc in it.
+    pub(super) fn pass(&mut self, outer: &Element<'a>, element: &Element<'a>) -> Parsed<()> {
+        loop {
+            match self.xml.next_trimmed(element)? {
+                Content::Child(child) => {
+                    self.note_node(outer, &child);
+                    self.pass(outer, &child)?;
+                }
+                Content::Text(_) => {}
+                Content::End => return Ok(()),
+            }
+        }
+    }
+
+    pub(super) fn note_node(&self, outer: &Element, element: &Element) {
+        if is_node(element) {
+            self.warnings.add(element.fault(&format!("is inside {}, and is skipped", quoted(outer.name))));
+        }
     }
 
     /// Reads a `toolspecific`. `claim` says whether it has read a child, which it gets with its name.
@@ -195,7 +225,7 @@ impl<'a> Reader<'a> {
             match self.xml.next(element)? {
                 Content::Child(child) => match &*key_of(&child)? {
                     name if claim(self, name, &child)? => {}
-                    name if harmless.is_some_and(|known| known.1.contains(&name)) => self.xml.skip(&child)?,
+                    name if harmless.is_some_and(|known| known.1.contains(&name)) => self.pass(&child, &child)?,
                     name => self.other_of(owner, name, &child)?,
                 },
                 Content::Text(text) if text.trim().is_empty() => {}
@@ -225,7 +255,7 @@ impl<'a> Reader<'a> {
             element.attributes_and([], |key| key == "id", |key, value| owner.vet_attribute(key, value, element.at))?;
         loop {
             match self.xml.next(element)? {
-                Content::Child(child) if child.folded() == "graphics" => self.xml.skip(&child)?,
+                Content::Child(child) if child.folded() == "graphics" => self.pass(&child, &child)?,
                 Content::Child(child) => self.vet(owner, outer, &child)?,
                 Content::Text(text) => owner.vet_value(&text, element.at)?,
                 Content::End => return Ok(()),
