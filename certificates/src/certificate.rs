@@ -27,23 +27,51 @@ impl fmt::Display for Verdict {
 enum Format {
     #[serde(rename = "vass-certificate/1")]
     One,
+    #[serde(rename = "vass-certificate/2")]
+    Two,
 }
 
-/// A claimed verdict with its proof, in the format `vass-certificate/1`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Claim {
+    Reachable,
+    Unreachable,
+    Unbounded,
+}
+
+/// A claimed verdict with its proof, in the format `vass-certificate/1`, or `vass-certificate/2` for "unbounded".
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Fields")]
+pub struct Certificate(Fields);
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a certificate")]
-pub struct Certificate {
+struct Fields {
     format: Format,
-    verdict: Verdict,
+    verdict: Claim,
     problem_sha256: String,
     proof: Proof,
+}
+
+impl TryFrom<Fields> for Certificate {
+    type Error = &'static str;
+
+    fn try_from(fields: Fields) -> Result<Self, Self::Error> {
+        let is_pump = matches!(fields.proof, Proof::Pump(_));
+        let fits = (fields.format == Format::Two) == is_pump && (fields.verdict == Claim::Unbounded) == is_pump;
+        fits.then_some(Self(fields)).ok_or("version 2, the verdict `unbounded` and a pump go only with each other")
+    }
 }
 
 impl Certificate {
     #[doc(hidden)]
     pub fn new(problem: &Problem, proof: Proof) -> Self {
-        let (verdict, problem_sha256) = (proof.verdict(), problem.sha256());
-        Self { format: Format::One, verdict, problem_sha256, proof }
+        let (format, verdict) = match proof {
+            Proof::Witness(_) => (Format::One, Claim::Reachable),
+            Proof::Refutation(_) => (Format::One, Claim::Unreachable),
+            Proof::Pump(_) => (Format::Two, Claim::Unbounded),
+        };
+        Self(Fields { format, verdict, problem_sha256: problem.sha256(), proof })
     }
 
     /// Reads a certificate, without checking its proof.
@@ -58,18 +86,18 @@ impl Certificate {
         writeln!(out).and_then(|()| out.flush())
     }
 
-    /// The verdict that it claims. Only the checker can tell whether that is true.
+    /// The verdict that it claims, which for "unbounded" is reachable. Only the checker can tell whether that is true.
     pub fn claimed_verdict(&self) -> Verdict {
-        self.verdict
+        if self.0.verdict == Claim::Unreachable { Verdict::Unreachable } else { Verdict::Reachable }
     }
 
     /// The digest of the problem that it was made for.
     pub fn problem_sha256(&self) -> &str {
-        &self.problem_sha256
+        &self.0.problem_sha256
     }
 
     #[doc(hidden)]
     pub fn proof(&self) -> &Proof {
-        &self.proof
+        &self.0.proof
     }
 }

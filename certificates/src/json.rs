@@ -31,7 +31,10 @@ impl Malformed {
             "recursion limit exceeded" => "JSON nesting is over the limit of 127 levels",
             cause => cause,
         };
-        Self { line: Some(error.line()), cause: format!("{cause:.300} (column {})", error.column()) }
+        match error.line() {
+            0 => Self::new(cause),
+            line => Self { line: Some(line), cause: format!("{cause:.300} (column {})", error.column()) },
+        }
     }
 }
 

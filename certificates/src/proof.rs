@@ -1,4 +1,4 @@
-//! The proofs of `spec/`: a run, or a refutation tree. Field meanings are given there in full.
+//! The proofs of `spec/`: a run, a refutation tree or a pump. Field meanings are given there in full.
 
 #![allow(missing_docs)]
 
@@ -29,11 +29,13 @@ pub enum Proof {
     Witness(Witness),
     /// A tree in preorder: each step is followed by the proofs of its children.
     Refutation(Vec<Step>),
+    Pump(Pump),
 }
 
 impl Proof {
+    /// A sum that is unbounded reaches its target.
     pub fn verdict(&self) -> Verdict {
-        if matches!(self, Self::Witness(_)) { Verdict::Reachable } else { Verdict::Unreachable }
+        if matches!(self, Self::Refutation(_)) { Verdict::Unreachable } else { Verdict::Reachable }
     }
 }
 
@@ -51,6 +53,23 @@ pub enum Factor {
     Fire(Vec<TransitionId>),
     /// A word raised to an exponent of at least 1.
     Repeat(Vec<Factor>, #[serde(with = "json")] BigInt),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pump {
+    pub start: Sum<Counter>,
+    /// The start stays a source however often this is added to it.
+    pub ray: Sum<Counter>,
+    pub stages: Vec<Stage>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stage {
+    Once(Vec<Factor>),
+    /// A cycle that lowers only counters pumped before it. It pumps those that it raises.
+    Loop(Vec<Factor>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -44,7 +44,8 @@ pub(crate) use ensure;
 
 impl Error {
     /// A reason may quote a stranger's text, so it is cut short and kept to one line.
-    pub(crate) fn rejected(reason: String) -> Self {
+    #[doc(hidden)]
+    pub fn rejected(reason: String) -> Self {
         let reason = printable(&format!("{reason:.500}"));
         Self::Rejected(Rejection { rule: "", step: None, path: Vec::new(), reason })
     }
@@ -53,7 +54,8 @@ impl Error {
         Self::Limit("memory limit (--max-memory)".into())
     }
 
-    pub(crate) fn at(self, rule: &'static str, step: Option<usize>, path: Vec<usize>) -> Self {
+    #[doc(hidden)]
+    pub fn at(self, rule: &'static str, step: Option<usize>, path: Vec<usize>) -> Self {
         let Self::Rejected(rejection) = self else { return self };
         Self::Rejected(Rejection { rule, step, path, ..rejection })
     }

@@ -15,6 +15,7 @@ mod graph;
 mod interval;
 mod limits;
 mod paid;
+mod pump;
 mod rules;
 mod tree;
 mod witness;
@@ -39,6 +40,7 @@ use vassal_certificates::proof::Proof;
 #[allow(clippy::disallowed_methods, reason = "a copy is a digest")]
 pub struct Verified {
     verdict: Verdict,
+    is_unbounded: bool,
     problem_sha256: String,
 }
 
@@ -46,6 +48,11 @@ impl Verified {
     /// The proved verdict.
     pub fn verdict(&self) -> Verdict {
         self.verdict
+    }
+
+    /// Whether it is also proved that the target, a sum with a lower bound, is reachable whatever that bound is.
+    pub fn is_unbounded(&self) -> bool {
+        self.is_unbounded
     }
 
     /// The digest of the problem that it is about.
@@ -65,7 +72,7 @@ pub fn check(problem: &Problem, certificate: &Certificate, limits: &Limits) -> R
     };
     header().map_err(|error: Error| error.at("certificate", None, Vec::new()))?;
     check_proof(problem, certificate.proof(), limits, &mut |_, _| {})?;
-    Ok(Verified { verdict, problem_sha256 })
+    Ok(Verified { verdict, is_unbounded: matches!(certificate.proof(), Proof::Pump(_)), problem_sha256 })
 }
 
 /// Checks a bare proof, and shows `observer` the goal and the depth of each step in turn.
@@ -96,6 +103,7 @@ fn run(
     match proof {
         Proof::Witness(run) => witness::check(&context, run).map_err(|e| e.at("witness", None, Vec::new())),
         Proof::Refutation(steps) => tree::check(&context, steps, observer),
+        Proof::Pump(loops) => pump::check(&context, loops).map_err(|e| e.at("pump", None, Vec::new())),
     }?;
     Ok(context.cost())
 }

@@ -28,7 +28,8 @@ impl Default for Limits {
 
 impl Limits {
     /// Pays for reading a text, before any of it is parsed.
-    pub(crate) fn charge(&mut self, cost: Cost) -> Result<()> {
+    #[doc(hidden)]
+    pub fn charge(&mut self, cost: Cost) -> Result<()> {
         self.memory = self.memory.checked_sub(cost.memory).ok_or_else(Error::out_of_memory)?;
         if cost.work > self.work { Err(self.out_of_work()) } else { Ok(()) }
     }

@@ -49,5 +49,6 @@ fn run() -> Result<String, Error> {
     };
     let problem = read_problem(problem.as_ref(), &mut limits)?;
     let certificate = read_certificate(certificate.as_ref(), &mut limits)?;
-    Ok(format!("accepted: {}", check(&problem, &certificate, &limits)?.verdict()))
+    let verified = check(&problem, &certificate, &limits)?;
+    Ok(if verified.is_unbounded() { "accepted: unbounded".into() } else { format!("accepted: {}", verified.verdict()) })
 }

@@ -12,11 +12,7 @@ use crate::paid::terms;
 
 pub(crate) fn check(context: &Context, witness: &Witness) -> Result<()> {
     let (source, target) = (context.problem.source(), context.problem.target());
-    let (start, names) = (context.sum(terms(&witness.start))?, context.problem.net().counters());
-    for (counter, value) in start.terms() {
-        let fits = counter.index() < names.len() && value.is_positive();
-        ensure!(fits, "the start has {} on counter {}", brief(value), counter.0);
-    }
+    let (start, names) = (vector(context, &witness.start, "start")?, context.problem.net().counters());
     ensure!(contains(context, source, &start)?, "the start is not a source");
     let mut state = source.state;
     let action = fold(context, &witness.word, &BigInt::ONE, &mut state)?;
@@ -31,8 +27,18 @@ pub(crate) fn check(context: &Context, witness: &Witness) -> Result<()> {
     Ok(())
 }
 
+/// The normalized sum, if it is a vector of the net.
+pub(crate) fn vector(context: &Context, written: &Sum<Counter>, name: &str) -> Result<Sum<Counter>> {
+    let vector = context.sum(terms(written))?;
+    for (counter, value) in vector.terms() {
+        let fits = counter.index() < context.problem.net().counters().len() && value.is_positive();
+        ensure!(fits, "the {name} has {} on counter {}", brief(value), counter.0);
+    }
+    Ok(vector)
+}
+
 /// The action of `word^times`, which moves `state`. Its recursion is as deep as the JSON's nesting.
-fn fold(context: &Context, word: &[Factor], times: &BigInt, state: &mut State) -> Result<Action> {
+pub(crate) fn fold(context: &Context, word: &[Factor], times: &BigInt, state: &mut State) -> Result<Action> {
     let (first, mut folded) = (*state, Fold::default());
     for factor in word {
         match factor {

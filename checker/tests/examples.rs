@@ -1,4 +1,4 @@
-//! The stored examples are the compatibility test of format version 1, and the listings of `spec/`.
+//! The stored examples are the compatibility test of each format version, and the listings of `spec/`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -49,7 +49,9 @@ fn certificates_are_written_as_they_are_stored() {
 #[test]
 fn the_examples_use_every_rule() {
     let all: String = examples("certificate").into_iter().map(|example| example.1).collect();
-    for rule in ["witness", "farkas", "branch", "divide", "case", "peel", "unfold", "closed", "inside", "outside"] {
+    for rule in
+        ["witness", "pump", "farkas", "branch", "divide", "case", "peel", "unfold", "closed", "inside", "outside"]
+    {
         assert!(all.contains(&format!("{{\"{rule}\":")), "{rule}");
     }
 }
@@ -107,6 +109,11 @@ fn the_schema_of_problems() {
 fn the_schema_of_certificates() {
     let edits = [
         ("certificate/1", "certificate/2"),
+        ("certificate/2", "certificate/1"),
+        ("unreachable", "unbounded"),
+        ("unbounded", "reachable"),
+        (r#""ray":{},"#, ""),
+        (r#""once""#, r#""path""#),
         ("unreachable", "unknown"),
         (r#""id":2"#, r#""id":4294967296"#),
         (r#""id":2"#, r#""id":2,"hint":0"#),

@@ -10,5 +10,8 @@ Print Assumptions witness_sound.
 Check refutation_sound.
 Print Assumptions refutation_sound.
 
+Check pump_sound.
+Print Assumptions pump_sound.
+
 Check verify_sound.
 Print Assumptions verify_sound.

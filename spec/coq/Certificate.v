@@ -12,11 +12,13 @@ Notation edge := positive (only parsing).
 
 Inductive direction := Forward | Backward.
 
-(** ** Witnesses *)
+(** ** Witnesses and pumps *)
 
 Inductive factor :=
 | Fire (transitions : list positive)
 | Repeat (word : list factor) (exponent : Z).
+
+Inductive stage := Once (word : list factor) | Loop (word : list factor).
 
 (** ** Refutations *)
 
@@ -65,4 +67,5 @@ Inductive step :=
 
 Inductive proof :=
 | Witness (start : sum counter) (word : list factor)
-| Refutation (steps : list step).
+| Refutation (steps : list step)
+| Pump (start ray : sum counter) (stages : list stage).

@@ -97,10 +97,17 @@ Definition reachable (p : problem) : Prop :=
     is_vector p x /\ contains (snd (source p)) x /\ contains (snd (target p)) y /\
     reaches (transitions p) (fst (source p), x) (fst (target p), y).
 
-Inductive verdict := Reachable | Unreachable.
+(** The target is one row, and stays reachable whatever bound is put in that row. *)
+Definition unbounded (p : problem) : Prop :=
+  exists s bound, snd (target p) = Satisfying (Ge s bound) /\
+  forall n, reachable {| counters := counters p; states := states p; transitions := transitions p;
+                         source := source p; target := (fst (target p), Satisfying (Ge s n)) |}.
+
+Inductive verdict := Reachable | Unreachable | Unbounded.
 
 Definition is_right (v : verdict) (p : problem) : Prop :=
   match v with
   | Reachable => reachable p
   | Unreachable => ~ reachable p
+  | Unbounded => unbounded p
   end.

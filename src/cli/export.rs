@@ -54,7 +54,7 @@ fn write_theorem(path: &Path, problem: &Problem, certificate: &Certificate) -> F
         let size = text.len() >> 20;
         note(format_args!("warning: coqc needs minutes for {size} MiB; vassal-verified runs the same check directly"));
     }
-    Ok(format!("theorem target_{} in {}", certificate.claimed_verdict(), path.display()))
+    Ok(format!("theorem target_{} in {}", coq::claim(certificate), path.display()))
 }
 
 fn write_obligations(folder: &Path, problem: &Problem, certificate: &Certificate) -> Fallible<String> {

@@ -143,7 +143,7 @@ impl Replay<'_> {
         match solve(&one_step().map_err(Failure::bad_input)?, &Options::default()) {
             Outcome::Decided(solution) => Ok(match solution.proof() {
                 Proof::Witness(witness) => Some(witness.start.clone()),
-                Proof::Refutation(_) => None,
+                _ => None,
             }),
             Outcome::Unknown(limit) => Err(Failure {
                 exit: Exit::Unknown,

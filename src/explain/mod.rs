@@ -61,6 +61,7 @@ impl<'a> Story<'a> {
                 summary.push(("Proof", census(steps)));
                 (outline::arrange(told), None)
             }
+            Proof::Pump(_) => (Vec::new(), None),
         };
         Ok(Self { problem, proof, headline, summary, items, plot })
     }
@@ -76,6 +77,7 @@ impl<'a> Story<'a> {
         match self.proof {
             Proof::Witness(_) => "The run, with the counters at each joint:",
             Proof::Refutation(_) => "Suppose that a run starts in the source and ends in the target.",
+            Proof::Pump(_) => "Loops pump in turn, until the target's sum is as great as one likes.",
         }
     }
 

@@ -80,7 +80,7 @@ fn the_file_is_written_only_where_and_when_it_should_be() {
 #[ignore = "needs coqc"]
 fn coq_proves_the_stored_examples_and_odd_names() {
     let folder = Folder::new();
-    for example in "witness farkas branch divide case peel unfold cover closed basis scheme".split(' ') {
+    for example in "witness pump farkas branch divide case peel unfold cover closed basis scheme".split(' ') {
         proves(&folder, &folder.stored(example));
     }
     proves(&folder, odd_problem(&folder));

@@ -6,6 +6,7 @@ mod corners;
 mod mutation;
 mod notation;
 mod peel;
+mod pump;
 mod scheme;
 mod search;
 mod table;

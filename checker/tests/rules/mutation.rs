@@ -7,17 +7,33 @@ use vassal_checker::Error;
 
 use crate::search::brute_force;
 use crate::table::{Case, outcome, rust_outcome};
-use crate::{arith, closed, peel, scheme, tree, unfold, witness};
+use crate::{arith, closed, peel, pump, scheme, tree, unfold, witness};
 
 fn cases() -> Vec<Case> {
-    let tables = [witness::cases, arith::cases, tree::cases, peel::cases, unfold::cases, closed::cases, scheme::cases];
+    let tables = [
+        witness::cases,
+        pump::cases,
+        arith::cases,
+        tree::cases,
+        peel::cases,
+        unfold::cases,
+        closed::cases,
+        scheme::cases,
+    ];
     tables.iter().flat_map(|table| table()).collect()
 }
 
 /// A word of the format that can stand in for `word`, or `word` with one digit changed.
 fn respell(word: &str, rng: &mut Rng) -> String {
-    const TWINS: [&[&str]; 6] =
-        [&["forward", "backward"], &["ge", "eq"], &["and", "or"], &["path", "cycle"], &["p", "q", "r"], &["x", "y"]];
+    const TWINS: [&[&str]; 7] = [
+        &["forward", "backward"],
+        &["ge", "eq"],
+        &["and", "or"],
+        &["path", "cycle"],
+        &["once", "loop"],
+        &["p", "q", "r"],
+        &["x", "y"],
+    ];
     if let Some(twins) = TWINS.iter().find(|twins| twins.contains(&word)) {
         return twins[rng.usize(..twins.len())].into();
     }

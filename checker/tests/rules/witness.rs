@@ -7,7 +7,7 @@ fn witness(start: &str, word: &[String]) -> String {
     format!(r#"{{"witness":{{"start":{{{start}}},"word":[{}]}}}}"#, word.join(","))
 }
 
-fn fire(transitions: &[u32]) -> String {
+pub fn fire(transitions: &[u32]) -> String {
     format!(r#"{{"fire":{transitions:?}}}"#)
 }
 
@@ -15,7 +15,7 @@ fn repeat(word: &[String], times: i128) -> String {
     format!(r#"{{"repeat":[[{}],{times}]}}"#, word.join(","))
 }
 
-fn power(transitions: &[u32], times: i128) -> String {
+pub fn power(transitions: &[u32], times: i128) -> String {
     repeat(&[fire(transitions)], times)
 }
 

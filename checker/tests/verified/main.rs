@@ -43,7 +43,8 @@ fn empty_run(problem: &Problem, start: &str) -> String {
 fn the_stored_examples_are_accepted_however_they_are_packed() {
     let packed = |text: &str| zstd::encode_all(text.as_bytes(), 1).unwrap();
     for [problem, certificate] in examples() {
-        let verdict = format!("accepted: {}\n", Certificate::from_json(&certificate).unwrap().claimed_verdict());
+        let fields: serde_json::Value = serde_json::from_str(&certificate).unwrap();
+        let verdict = format!("accepted: {}\n", fields["verdict"].as_str().unwrap());
         ends(run("", "", &problem, &certificate), 0, &verdict);
         ends(run("", "", packed(&problem), packed(&format!("\u{feff}{certificate}"))), 0, &verdict);
     }
@@ -61,6 +62,7 @@ fn the_header_must_fit() {
     ends(run("", "", other, &certificate), 1, "it is for the problem");
     ends(run("", "", &problem, certificate.replace("unreachable", "reachable")), 1, "the other verdict");
     ends(run("", "", &problem, certificate.replace("/1", "/9")), 2, "expected `vass-certificate/1`");
+    ends(run("", "", &problem, certificate.replace("/1", "/2")), 2, "go only with each other");
     ends(run("", "--max-work", &problem, &certificate), 2, "needs a whole number");
     let (code, message) = run("", "", &problem, "{\n\"\u{9b}2K\u{202e}accepted\":0}");
     assert!(code == 2 && message.contains("line 2") && message.is_ascii(), "{message}");

@@ -1,4 +1,4 @@
-(* Reads vass-certificate/1. Not trusted: the theorem holds whatever proof is proposed. *)
+(* Reads vass-certificate/1 and /2. Not trusted: the theorem holds whatever proof is proposed. *)
 
 open Json
 
@@ -64,6 +64,12 @@ let rec factor json =
         let word, exponent = pair (list factor) integer json in
         Repeat (word, exponent)
       | other -> unknown "factor" other)
+
+let stage json =
+  json |> variant (function
+      | "once" -> Extracted.Once (list factor json)
+      | "loop" -> Loop (list factor json)
+      | other -> unknown "stage" other)
 
 let block json =
   json |> variant (function
@@ -132,14 +138,30 @@ let proof json =
         record [ Field start; Field word ] json;
         Extracted.Witness (value start, value word)
       | "refutation" -> Refutation (list (variant (step_of json)) json)
+      | "pump" ->
+        let start = field "start" vector and ray = field "ray" vector and stages = field "stages" (list stage) in
+        record [ Field start; Field ray; Field stages ] json;
+        Pump (value start, value ray, value stages)
       | other -> unknown "kind of proof" other)
 
 let verdict json : Extracted.verdict =
-  match string json with "reachable" -> Reachable | "unreachable" -> Unreachable | other -> unknown "verdict" other
+  match string json with
+  | "reachable" -> Reachable
+  | "unreachable" -> Unreachable
+  | "unbounded" -> Unbounded
+  | other -> unknown "verdict" other
+
+let is_second json =
+  match string json with
+  | "vass-certificate/1" -> false
+  | "vass-certificate/2" -> true
+  | other -> fail "expected `vass-certificate/1` or `vass-certificate/2`, found `%s`" (Stop.excerpt other)
 
 let read json =
-  let format = field "format" (exactly "vass-certificate/1") and verdict = field "verdict" verdict in
+  let format = field "format" is_second and verdict = field "verdict" verdict in
   let digest = field "problem_sha256" string and proof = field "proof" proof in
   record [ Field format; Field verdict; Field digest; Field proof ] json;
-  value format;
+  let is_pump = match value proof with Pump _ -> true | _ -> false in
+  if value format <> is_pump || (value verdict = Unbounded) <> is_pump then
+    fail "version 2, the verdict `unbounded` and a pump go only with each other";
   { verdict = value verdict; digest = value digest; proof = value proof }

@@ -25,9 +25,11 @@ let check limits problem_path certificate_path =
   match Extracted.verify file proposed certificate.verdict certificate.proof with
   | Accepted Reachable -> "accepted: reachable"
   | Accepted Unreachable -> "accepted: unreachable"
+  | Accepted Unbounded -> "accepted: unbounded"
   | NotTheFile -> not_canonical ()
   | OtherVerdict -> reject "its proof is of the other verdict"
   | BadWitness -> reject "a condition of the witness fails"
+  | BadPump -> reject "a condition of the pump fails"
   | BadRefutation (NoGoal step) -> reject "the goal of step %d cannot be made from its parent's" (Values.to_int step)
   | BadRefutation (FailedStep step) -> reject "a condition of step %d fails" (Values.to_int step)
   | BadRefutation (SurplusStep step) -> reject "step %d follows the end of the proof" (Values.to_int step)

@@ -20,7 +20,7 @@ fn unfold_step(text: &str) -> Unfold {
             Step::Unfold(unfold) => (**unfold).clone(),
             other => panic!("the proof starts with {other:?}"),
         },
-        Proof::Witness(run) => panic!("{run:?}"),
+        run => panic!("{run:?}"),
     }
 }
 

@@ -11,9 +11,18 @@ use script::{Script, identifiers, string};
 /// Beyond this many bytes `coqc` needs minutes.
 pub const COMFORTABLE_BYTES: usize = 2 << 20;
 
+/// What the theorem says of the target, which is also the end of its name.
+pub fn claim(certificate: &Certificate) -> &'static str {
+    match certificate.proof() {
+        Proof::Witness(_) => "reachable",
+        Proof::Refutation(_) => "unreachable",
+        Proof::Pump(_) => "unbounded",
+    }
+}
+
 /// The text of a `.v` file. No name from the model stands in a comment, where it could end the comment.
 pub fn theorem(problem: &Problem, certificate: &Certificate) -> String {
-    let (net, verdict) = (problem.net(), certificate.claimed_verdict());
+    let (net, verdict) = (problem.net(), claim(certificate));
     let mut script = Script::new(identifiers("c", net.counters()));
     script.line(format_args!(
         "(** The target of [the_problem] is {verdict}. Compile this with Vassal's Coq library:\n    \
@@ -31,6 +40,10 @@ pub fn theorem(problem: &Problem, certificate: &Certificate) -> String {
         Proof::Refutation(steps) => {
             proof::define_refutation(&mut script, steps);
             ("~ reachable the_problem", "refutation_sound the_problem the_steps")
+        }
+        Proof::Pump(pump) => {
+            proof::define_pump(&mut script, pump);
+            ("unbounded the_problem", "pump_sound the_problem the_start the_ray the_stages")
         }
     };
     script.line(format_args!(

@@ -1,7 +1,7 @@
-//! A witness or a refutation as terms of `spec/coq/Certificate.v`.
+//! A witness, a pump or a refutation as terms of `spec/coq/Certificate.v`.
 
 use vassal_certificates::proof::{
-    Affine, Block, Closed, Direction, Edge, Factor, Label, Piece, Premise, Step, Unfold, Var, Witness,
+    Affine, Block, Closed, Direction, Edge, Factor, Label, Piece, Premise, Pump, Stage, Step, Unfold, Var, Witness,
 };
 
 use super::script::{Key, Script, digits, integer, position};
@@ -40,6 +40,18 @@ pub fn define_witness(script: &mut Script, witness: &Witness) {
     let (start, word) = (script.sum(&witness.start), script.list("factor", &witness.word, factor));
     script.define("the_start", "sum counter", start);
     script.define("the_word", "list factor", word);
+}
+
+pub fn define_pump(script: &mut Script, pump: &Pump) {
+    let stage = |script: &mut Script, stage: &Stage| match stage {
+        Stage::Once(word) => format!("Once {}", script.list("factor", word, factor)),
+        Stage::Loop(word) => format!("Loop {}", script.list("factor", word, factor)),
+    };
+    let (start, ray) = (script.sum(&pump.start), script.sum(&pump.ray));
+    let stages = script.list("stage", &pump.stages, stage);
+    script.define("the_start", "sum counter", start);
+    script.define("the_ray", "sum counter", ray);
+    script.define("the_stages", "list stage", stages);
 }
 
 pub fn define_refutation(script: &mut Script, steps: &[Step]) {
