@@ -41,10 +41,18 @@ impl Facts {
             Solved::Model(model) => model,
             refuted => return Ok(refuted),
         };
-        let broken = self.lists.iter().filter(|list| !model.satisfies(&list.1));
-        let Some((fact, list)) = broken.min_by_key(|list| list.1.disjuncts().len()).cloned() else {
+        let broken = (0..self.lists.len()).rev().filter(|position| !model.satisfies(&self.lists[*position].1));
+        let Some(position) = broken.min_by_key(|position| self.lists[*position].1.disjuncts().len()) else {
             return Ok(Solved::Model(model));
         };
+        // Its children imply it, but may break it until their own lists are split.
+        let (fact, list) = self.lists.remove(position);
+        let solved = self.split(fact, &list, labels, budget);
+        self.lists.insert(position, (fact, list));
+        solved
+    }
+
+    fn split(&mut self, fact: Premise, list: &Formula<Var>, labels: &Labels, budget: &Budget) -> Result<Solved, Stop> {
         let id = labels.fresh();
         let mut steps = vec![Step::Case { id, fact }];
         for disjunct in list.disjuncts() {
@@ -54,6 +62,11 @@ impl Facts {
             }
         }
         Ok(Solved::Refuted(steps))
+    }
+
+    /// The steps that refute the facts, unless they have a solution.
+    pub fn refute(&mut self, labels: &Labels, budget: &Budget) -> Result<Option<Vec<Step>>, Stop> {
+        Ok(if let Solved::Refuted(steps) = self.solve(labels, budget)? { Some(steps) } else { None })
     }
 }
 
