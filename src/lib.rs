@@ -31,6 +31,7 @@ mod engines;
 mod explain;
 mod export;
 mod formats;
+mod invariant;
 mod klm;
 mod lists;
 mod net;
@@ -39,10 +40,12 @@ mod proof;
 #[cfg(test)]
 mod testing;
 
+pub use invariant::{Breach, Configuration, InductiveInvariant, InvariantError};
 pub use portfolio::{Cancel, Engine, Limit, Options, Outcome, Progress, ProgressCallback, Solution, solve, solve_all};
 pub use proof::Statistics;
 pub use vassal_certificates::{
-    BigInt, Certificate, Counter, Endpoint, Formula, Malformed, Net, Problem, Region, State, Sum, Transition, Verdict,
+    BigInt, Certificate, Counter, Endpoint, Formula, Malformed, Net, Problem, Region, State, Sum, Transition,
+    TransitionId, Verdict,
 };
 pub use vassal_checker as checker;
 

@@ -15,13 +15,17 @@ use crate::formats::{Query, trace};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The certificate, or a folder with one for each property; with --trace, where to save it
-    #[arg(long, value_name = "PATH", required_unless_present = "trace")]
+    /// The certificate, or a folder with one for each property; with --trace or --invariant, where to save it
+    #[arg(long, value_name = "PATH", required_unless_present_any = ["trace", "invariant"])]
     certificate: Option<PathBuf>,
 
     /// A run from verifypn, LoLA, Tina, SMPT, mist or FastForward, which claims "reachable"
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+
+    /// An inductive invariant that excludes the target: a condition as for --target, or SMT-LIB from SMPT
+    #[arg(long, value_name = "FILE", conflicts_with = "trace")]
+    invariant: Option<PathBuf>,
 
     /// Print one JSON object for each query
     #[arg(long)]
@@ -35,6 +39,15 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Fallible<Exit> {
+    if let Some(file) = &args.invariant {
+        return super::invariant::run(
+            &args.problem,
+            file,
+            args.certificate.as_deref(),
+            args.json,
+            &args.limits.limits(),
+        );
+    }
     args.problem.ensure_one_stdin(args.trace.as_deref().or(args.certificate.as_deref()))?;
     match (&args.trace, &args.certificate) {
         (Some(trace), _) => check_trace(args, trace),

@@ -10,6 +10,7 @@ mod export;
 mod fit;
 mod flatten;
 mod inspect;
+mod invariant;
 mod limit_args;
 mod output;
 mod problem_args;

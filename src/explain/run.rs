@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use num_traits::{One, Zero};
-use vassal_certificates::proof::{Factor, Witness};
-use vassal_certificates::{BigInt, Counter, Net, Problem, State, Sum, TransitionId};
+use vassal_certificates::proof::{Factor, Proof, Stage, Witness};
+use vassal_certificates::{BigInt, Counter, Net, Problem, Region, State, Sum, TransitionId};
 
 use super::outline::Item;
 use super::plot::Plot;
@@ -12,6 +12,8 @@ use super::words::Words;
 
 /// The most names in a word that are shown.
 const LONGEST_WORD: usize = 60;
+/// The same for the line below a verdict.
+const SHORT_WORD: usize = 20;
 /// In a word that is longer, so many transitions lie between two joints.
 const STRIDE: usize = 10;
 
@@ -76,6 +78,47 @@ pub fn power(word: &[String], exponent: &str) -> String {
         [name] if !name.contains('^') => format!("{name}^{exponent}"),
         _ => format!("({})^{exponent}", word.join(" ")),
     }
+}
+
+/// A run or a pump on one line, to go below its verdict.
+#[allow(dead_code)]
+pub fn short_run(problem: &Problem, proof: &Proof) -> Option<String> {
+    let (words, mut room, mut word) = (&Words::new(problem.net(), false), SHORT_WORD, Vec::new());
+    let mut spell = |factors: &[Factor], word: &mut Vec<String>| {
+        let mut all = Vec::new();
+        legs(factors, usize::MAX, &mut all);
+        all.iter().for_each(|leg| leg.spell(words, &mut room, word));
+    };
+    let (title, start) = match proof {
+        Proof::Refutation(_) => return None,
+        Proof::Witness(witness) => {
+            spell(&witness.word, &mut word);
+            ("run", &witness.start)
+        }
+        Proof::Pump(pump) => {
+            for stage in &pump.stages {
+                let (mut inner, Stage::Once(factors) | Stage::Loop(factors)) = (Vec::new(), stage);
+                spell(factors, &mut inner);
+                word.extend(if matches!(stage, Stage::Loop(_)) && inner != ["…"] {
+                    vec![power(&inner, "*")]
+                } else {
+                    inner
+                });
+            }
+            word.dedup_by(|a, b| a == "…" && b == "…");
+            ("pump", &pump.start)
+        }
+    };
+    let from = match (&problem.source().region, proof) {
+        (Region::Exact(_), _) => String::new(),
+        (_, Proof::Pump(pump)) if !pump.ray.terms().is_empty() => " from a source that is large enough".into(),
+        _ => format!(" from {}", words.marking(&start.clone().normalized())),
+    };
+    let more = if word.iter().any(|name| name.contains('…')) { " (`vassal explain` tells it all)" } else { "" };
+    Some(format!(
+        "  {title}{from}: {}{more}",
+        if word.is_empty() { "no step is needed".into() } else { word.join(" ") }
+    ))
 }
 
 fn spelt(words: &Words, legs: &[Leg]) -> String {

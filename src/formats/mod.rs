@@ -2,6 +2,7 @@
 //! trusted, and they know nothing of solving.
 
 mod bytes;
+mod claim;
 mod detect;
 mod error;
 mod excerpt;
@@ -29,6 +30,7 @@ mod question;
 mod range;
 mod scanner;
 mod scope;
+mod smtlib;
 mod tina;
 pub(crate) mod trace;
 mod tts;
@@ -36,6 +38,7 @@ mod vass;
 mod warnings;
 mod xml;
 
+pub(crate) use claim::{Claim, read as read_claim};
 pub use error::ReadError;
 pub(crate) use error::{printable, quoted};
 pub(crate) use export::{Dialect, export};
@@ -48,3 +51,4 @@ pub(crate) use petri::need;
 pub(crate) use question::{Asked, Subject};
 pub use question::{Query, QueryKind, Question};
 pub(crate) use range::{Range, of_end as ranges};
+pub(crate) use smtlib::Statement;

@@ -179,7 +179,7 @@ impl Model {
 
     /// Builds the parts that `read` finds. Faults and warnings are about `input`.
     fn ask(&self, input: &Input, read: impl FnOnce(&Scope) -> Parsed<Vec<Named>>) -> Result<Vec<Asked>, ReadError> {
-        let mut scope = Scope::new(&self.net, &self.labels, self.stored_size + input.stored_size());
+        let mut scope = self.scope_with(input);
         let all = read(&scope).map_err(|fault| input.locate(fault))?;
         let warnings: Arc<[String]> = std::mem::take(&mut scope.warnings).settle(input)?.into();
         let part = |Named { name, at, stated }| {
@@ -232,6 +232,11 @@ impl Model {
     /// Whether its own question is a list of properties, which may hold some that are not supported.
     pub(crate) fn has_properties(&self) -> bool {
         matches!(self.target, Some(Target::Properties(_)))
+    }
+
+    /// The scope for a condition in `input`.
+    pub(super) fn scope_with(&self, input: &Input) -> Scope<'_> {
+        Scope::new(&self.net, &self.labels, self.stored_size + input.stored_size())
     }
 
     pub(super) fn scope(&self) -> Scope<'_> {

@@ -6,6 +6,7 @@ mod convert;
 mod coq;
 mod explain;
 mod export;
+mod invariants;
 mod limits;
 mod page;
 mod reading;

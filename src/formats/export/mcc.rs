@@ -15,6 +15,7 @@ use super::place_net::PlaceNet;
 use super::pnml::{DECLARATION, element};
 use super::{Side, joined, sides};
 use crate::formats::petri::sum;
+use crate::formats::predicate::Linear;
 use crate::formats::{Query, QueryKind, printable};
 
 struct Writer<'w, 'n> {
@@ -39,6 +40,7 @@ pub fn properties(net: &mut PlaceNet, queries: &[Query], targets: &[Formula<Coun
         text += &element("property", format_args!("{id}<description/>\n{}\n", element("formula", formula)));
         text.push('\n');
     }
+    writer.note_derived();
     writer.connect_multiples();
     text + "</property-set>\n"
 }
@@ -106,6 +108,14 @@ impl Writer<'_, '_> {
             let (name, tokens) = (format!("{}_scaled", original.name), &original.start.least * factor);
             self.net.add_place(&name, tokens)
         })
+    }
+
+    fn note_derived(&mut self) {
+        self.net.derived.extend(self.constants.iter().map(|(tokens, place)| (*place, Linear::number(tokens.clone()))));
+        for (place, multiples) in &self.multiples {
+            let scaled = |factor: &BigInt| Linear { terms: vec![(*place, factor.clone())], ..Linear::default() };
+            self.net.derived.extend(multiples.iter().map(|(factor, multiple)| (*multiple, scaled(factor))));
+        }
     }
 
     /// Gives each multiple the arcs of its place, scaled. It then has enough tokens whenever that place has.

@@ -10,12 +10,14 @@ mod tina;
 
 use num_bigint::BigInt;
 use num_traits::Signed;
+use rustc_hash::FxHashMap;
 use vassal_certificates::{Counter, Sum};
 
 pub(super) use self::names::StepNames;
 use self::place_net::PlaceNet;
 pub(super) use self::place_net::starts;
 use super::petri::Terms;
+use super::predicate::Linear;
 use super::{Model, Query};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,6 +55,18 @@ pub fn export(model: &Model, queries: &[Query], dialect: Dialect) -> Result<Expo
     let asked = rows.flat_map(|(sum, bound)| sum.terms().iter().map(|term| &term.1).chain([bound]));
     let renamed = (net.renamed > 0).then(|| format!("names changed to fit the format: {}", net.renamed));
     Ok(Export { model, queries, warnings: renamed.into_iter().chain(too_wide(net.numbers().chain(asked))).collect() })
+}
+
+/// What each place of the export to `.net` holds, in terms of the counters and then the states, and the names of its
+/// transitions, of which the model's come first.
+pub(super) fn exported_names(model: &Model, query: &Query) -> Option<(FxHashMap<String, Linear>, Vec<String>)> {
+    let mut net = PlaceNet::new(model, Dialect::Tina).ok()?;
+    let target = net.condition(&query.problem);
+    mcc::properties(&mut net, std::slice::from_ref(query), &[target]);
+    let states = Some(model.net().states().len()).filter(|count| *count > 1).unwrap_or(0);
+    let own = (0..).map(Counter).take(model.net().counters().len() + states).map(|it| (it, Linear::counter(it)));
+    let places = own.chain(net.derived.iter().cloned()).map(|(place, holds)| (net.name(place).to_owned(), holds));
+    Some((places.collect(), net.rules.iter().map(|rule| rule.name.clone()).collect()))
 }
 
 fn too_wide<'a>(numbers: impl Iterator<Item = &'a BigInt>) -> Option<String> {

@@ -9,6 +9,7 @@ use super::names::{StepNames, Supply};
 use crate::formats::Model;
 use crate::formats::lower::alone;
 use crate::formats::petri::{need, sum};
+use crate::formats::predicate::Linear;
 use crate::formats::range::{self, Range};
 
 pub struct Place {
@@ -30,6 +31,8 @@ pub struct PlaceNet<'n> {
     pub rules: Vec<Rule>,
     /// How many of the model's names were changed.
     pub renamed: usize,
+    /// The places that were added for a query, each with what it holds in terms of the others.
+    pub derived: Vec<(Counter, Linear)>,
 }
 
 /// The values at which each counter may start, unless the source says more than that, or is empty.
@@ -44,7 +47,8 @@ impl<'n> PlaceNet<'n> {
         let starts = starts(model).ok_or("the format cannot express this source: it needs a range for each counter")?;
         let (names, supply) = StepNames::new(net, &starts);
         let places = net.counters().iter().zip(starts).map(|(name, start)| Place { name: name.clone(), start });
-        let mut built = Self { net, supply, places: places.collect(), rules: Vec::new(), renamed: 0 };
+        let mut built =
+            Self { net, supply, places: places.collect(), rules: Vec::new(), renamed: 0, derived: Vec::new() };
         if built.state_place(source).is_some() {
             let start = |position| Range::exactly(u8::from(position == source.index()).into());
             let states = net.states().iter().enumerate();
