@@ -1,7 +1,6 @@
 //! Exact linear arithmetic with proofs. It knows nothing of VASS.
 
 mod branch;
-#[allow(dead_code)]
 pub mod cone;
 mod directions;
 mod facts;
@@ -12,6 +11,7 @@ mod lattice;
 mod linear;
 mod presolve;
 mod rational;
+mod shadow;
 mod shortcut;
 mod simplex;
 mod span;
@@ -25,6 +25,7 @@ pub use int::Int;
 pub use integer::solve_integer;
 pub use linear::{Optimum, largest_support, maximize};
 pub use rational::{Fraction, Rational};
+pub use shadow::{Shadow, shadow};
 pub use simplex::{Bound, Conflict, Side, Simplex};
 pub use span::Span;
 pub use system::{Feasibility, Inference, Reason, Refutation, Relation, Row, System};

@@ -36,6 +36,16 @@ impl System {
         self.rows.len() - 1
     }
 
+    /// Makes the last row an equation if `row` is its other half.
+    pub fn pair_up(&mut self, row: &Row) -> bool {
+        let is_opposite = |last: &&mut Row| {
+            (last.relation, row.relation, last.terms.len()) == (Relation::Ge, Relation::Ge, row.terms.len())
+                && last.terms.iter().zip(&row.terms).all(|(a, b)| a.0 == b.0 && a.1 == -&b.1)
+                && last.bound == -&row.bound
+        };
+        self.rows.last_mut().filter(is_opposite).map(|last| last.relation = Relation::Eq).is_some()
+    }
+
     pub fn rows(&self) -> &[Row] {
         &self.rows
     }

@@ -366,3 +366,42 @@ fn the_generators_of_a_cone_give_back_its_points() {
         assert_eq!(dual.dual(&budget).unwrap().rays.len(), cone.rays.len(), "{rows:?}");
     }
 }
+
+#[test]
+fn a_shadow_holds_every_solution() {
+    let (mut rng, budget, mut strict) = (Rng::with_seed(2), Budget::unlimited(), 0);
+    for _ in 0..400 {
+        let system = random_system(&mut rng, 4, 3);
+        let Some(Shadow { values, facets }) = shadow(&system, &[0, 1], &budget).unwrap() else {
+            assert_eq!(decide(&system), None);
+            continue;
+        };
+        for point in (0..12).map(|_| [rng.i64(-3..6), rng.i64(-3..6)]) {
+            let (mut pinned, mut inside) = (system.clone(), System::default());
+            (1..values[0].len()).for_each(|_| _ = inside.add_variable(true));
+            for (variable, (form, value)) in values.iter().zip(point).enumerate() {
+                add(&mut pinned, vec![(variable, Int::ONE)], Relation::Eq, value);
+                add(&mut inside, dense(form[1..].to_vec()), Relation::Eq, Int::from(value) - &form[0]);
+            }
+            facets.iter().for_each(|form| add(&mut inside, dense(form[1..].to_vec()), Relation::Ge, -&form[0]));
+            let is_inside = decide(&inside).is_some();
+            assert!(is_inside || decide(&pinned).is_none(), "{point:?} in {system:?}");
+            strict += u32::from(!is_inside);
+        }
+    }
+    assert!(strict >= 1000, "only {strict} points were outside");
+}
+
+#[test]
+fn a_shadow_is_rounded_to_its_lattice() {
+    // `x = 3n + 1` and `2n <= 5`, and two inequalities force `y = 2x`.
+    let mut system = unsigned(3);
+    add(&mut system, dense([1, 0, -3]), Relation::Eq, 1);
+    add(&mut system, dense([0, 0, -2]), Relation::Ge, -5);
+    add(&mut system, dense([2, -1]), Relation::Ge, 0);
+    add(&mut system, dense([-2, 1]), Relation::Ge, 0);
+    let Shadow { values, mut facets } = shadow(&system, &[0, 1], &Budget::unlimited()).unwrap().unwrap();
+    facets.sort();
+    let forms = |forms: [[i32; 2]; 2]| forms.map(|form| form.map(Int::from).to_vec()).to_vec();
+    assert_eq!((values, facets), (forms([[1, 3], [2, 6]]), forms([[0, 1], [2, -1]])));
+}

@@ -7,12 +7,22 @@ use std::rc::Rc;
 use super::goal::{Advance, Context, Reason};
 use super::peel::peel;
 use super::sequence::{Place, Sequence, Tuple};
+use super::sweep::Sweep;
 use crate::budget::{Budget, Stop};
 use crate::net::graph::{Arrow, Components};
 use crate::proof::Model;
 
+/// No sweep begins on a graph in which the paths through the components part more often than this.
+const MOST_FORKS: usize = 8;
+
 pub fn split(context: &Context, sequence: &Rc<Sequence>, place: Place, arrows: Vec<Arrow>) -> Advance {
-    Advance::Split(Reason::NotConnected, peel(context, sequence, place, arrows, false))
+    let is_swept = context.sweeps && is_chain(place.1, &place.1.graph.components());
+    let items = if is_swept {
+        vec![Sweep::item(sequence, place.0, None)]
+    } else {
+        peel(context, sequence, place, arrows, false)
+    };
+    Advance::Split(Reason::NotConnected, items)
 }
 
 /// A cut at a component whose cycles the solution uses, since that is where it goes wrong.
@@ -34,13 +44,43 @@ pub fn loosest<'a>(sequence: &'a Sequence, budget: &Budget) -> Result<Option<(Pl
     for place @ (_, tuple) in sequence.tuples().filter(|(_, tuple)| tuple.entry.node != tuple.exit.node) {
         budget.tick(30 * tuple.graph.arrows.len())?;
         let components = tuple.graph.components();
-        let cyclic: Vec<_> =
-            (0..components.graphs.len()).filter(|c| !components.graphs[*c].arrows.is_empty()).collect();
+        let cyclic: Vec<_> = components.cyclic().collect();
         if cyclic.len() > best.0 {
             best = (cyclic.len(), Some((place, at_middle(tuple, &components, &cyclic))));
         }
     }
     Ok(best.1)
+}
+
+/// The cut that a sweep makes in a graph of several components: at the middle one of the edges that every path takes,
+/// or else after the entry's component. `None` if the graph is only a choice of paths.
+pub fn front(tuple: &Tuple, components: &Components) -> Option<Vec<Arrow>> {
+    let (bridges, has_cycles) = (bridges(tuple, components), components.cyclic().next().is_some());
+    let middle = bridges.get(bridges.len() / 2).map(|bridge| vec![*bridge]);
+    middle.or_else(|| has_cycles.then(|| at_middle(tuple, components, &[])))
+}
+
+/// Whether a sweep pays: the graph has cycles, and few paths lead through its components.
+pub fn is_chain(tuple: &Tuple, components: &Components) -> bool {
+    let inner: usize = components.graphs.iter().map(|graph| graph.arrows.len()).sum();
+    inner > 0 && tuple.graph.arrows.len() - inner < components.graphs.len() + MOST_FORKS
+}
+
+/// The edges that every path takes once, in order.
+fn bridges(tuple: &Tuple, components: &Components) -> Vec<Arrow> {
+    let span = |arrow: &Arrow| (components.number[&arrow.from], components.number[&arrow.to], *arrow);
+    let mut between: Vec<_> = tuple.graph.arrows.iter().map(span).filter(|(from, to, _)| from != to).collect();
+    between.sort_by_key(|(from, ..)| *from);
+    let (mut bridges, mut furthest) = (Vec::new(), 0);
+    for leaving in between.chunk_by(|a, b| a.0 == b.0) {
+        if let [(from, _, arrow)] = leaving
+            && furthest <= *from
+        {
+            bridges.push(*arrow);
+        }
+        furthest = leaving.iter().map(|(_, to, _)| *to).fold(furthest, usize::max);
+    }
+    bridges
 }
 
 /// The edges into the middle one of the candidates, or out of it if it is the entry's.

@@ -9,6 +9,7 @@ use vassal_certificates::proof::{Direction, Var};
 use super::goal::{Advance, Context, Effort, Purity, Reason};
 use super::pump::{self, Pumping, Unfolding};
 use super::rank::Cycles;
+use super::saturate::Range;
 use super::sequence::{Pin, Place, Sequence, Tuple};
 use super::witness::Pumps;
 use super::{peel, purify, rigid, saturate, unfold, unroll};
@@ -80,11 +81,15 @@ impl Examiner<'_> {
 
     /// The graph labelled by fixed counters that block an edge: those that are pinned, or else one.
     fn rigidity(&self, tuple: &Tuple, cycles: &Cycles) -> Result<Option<Unfolding>, Stop> {
-        let mut blocking = rigid::blocking(self.context.vass, tuple, cycles, self.model, self.ray);
-        let Some(first) = blocking.first().copied() else { return Ok(None) };
-        blocking.retain(|counter| *counter == first || self.pins.contains_key(&tuple.entry.counter(*counter)));
-        match self.explore(tuple, Direction::Forward, &blocking, usize::MAX)? {
-            Pumping::Unfolds(tree) => Ok(Some(tree)),
+        let blocking = rigid::blocking(self.context.vass, tuple, cycles, self.model, self.ray);
+        let Some(first) = blocking.first() else { return Ok(None) };
+        let pin = |(counter, _): &(usize, Int)| {
+            Some((*counter, self.pins.get(&tuple.entry.counter(*counter))?.value.clone()))
+        };
+        let pinned: Vec<_> = blocking.iter().filter_map(pin).collect();
+        let (cover, start) = if pinned.is_empty() { (true, vec![first.clone()]) } else { (false, pinned) };
+        match pump::explore(self.context, &tuple.graph, (tuple.entry.node, Direction::Forward), &start, usize::MAX)? {
+            Pumping::Unfolds(tree) => Ok(Some(Unfolding { cover, ..tree })),
             _ => unreachable!("fixed counters never grow"),
         }
     }
@@ -100,7 +105,7 @@ impl Examiner<'_> {
         let (origin, fixed) = (tuple.ends(direction).0, cycles.fixed(self.context.vass.dimension));
         let mut counters: Vec<_> =
             (0..fixed.len()).filter(|c| !fixed[*c] && self.ray.get(origin.counter(*c)).is_zero()).collect();
-        let most = usize::try_from(self.effort.scale(VERTICES)).unwrap_or(usize::MAX);
+        let most = self.most_vertices();
         match self.explore(tuple, direction, &counters, most / (1 + counters.len() / 32))? {
             Pumping::Pumps(cycle) => return Ok(Some(cycle.oriented(direction))),
             Pumping::Unfolds(tree) => trees.push(tree),
@@ -124,6 +129,10 @@ impl Examiner<'_> {
         Ok(None)
     }
 
+    fn most_vertices(&self) -> usize {
+        usize::try_from(self.effort.scale(VERTICES)).unwrap_or(usize::MAX)
+    }
+
     fn explore(&self, tuple: &Tuple, direction: Direction, counters: &[usize], most: usize) -> Result<Pumping, Stop> {
         let origin = tuple.ends(direction).0;
         let start: Vec<_> =
@@ -140,19 +149,53 @@ impl Examiner<'_> {
             let exits = unfold::exits(&self.pins, tuple, tree).0.len();
             (exits > 0, tree.vertices.len() * (1 + unpinned(tree).len()))
         });
-        let mut widths = FxHashMap::<Var, Int>::default();
+        let (mut ranges, mut allowance) = (FxHashMap::<Var, Range>::default(), self.effort.milliseconds(2));
         for tree in trees {
             let mut cases = Int::ONE;
             for variable in unpinned(&tree) {
-                cases *= &*match widths.entry(variable) {
+                cases *= match ranges.entry(variable) {
                     Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(unknown) => unknown.insert(saturate::width(self.context, self.system, variable)?),
-                };
+                    Entry::Vacant(unknown) => unknown.insert(Range::of(self.context, self.system, variable)?),
+                }
+                .width();
+            }
+            if cases > Effort(0).copies() {
+                if let Some((wide, parts)) =
+                    self.context.budget.attempt(allowance, || self.widen(tuple, &tree, &ranges))?
+                    && parts < cases
+                    && parts <= self.effort.copies()
+                {
+                    return Ok(Some(wide));
+                }
+                allowance /= 2;
             }
             if cases <= self.effort.copies() {
                 return Ok(Some(tree));
             }
         }
         Ok(None)
+    }
+
+    /// The unfolding from the greatest values in these ranges that still have no pump, which covers all lower ones.
+    /// Gives with it how many such the ranges would take.
+    fn widen(&self, tuple: &Tuple, tree: &Unfolding, ranges: &FxHashMap<Var, Range>) -> Result<(Unfolding, Int), Stop> {
+        let (origin, root) = ((tuple.ends(tree.direction).0.node, tree.direction), unfold::root(tuple, tree));
+        let unfolding = |start: &[(usize, Int)], most| {
+            let found = pump::explore(self.context, &tuple.graph, origin, start, most)?;
+            Ok(if let Pumping::Unfolds(tree) = found { Some(tree) } else { None })
+        };
+        let mut start: Vec<_> =
+            tree.tracked.iter().zip(&root).map(|(counter, root)| (*counter, root.1.clone())).collect();
+        let mut parts = Int::ONE;
+        for (position, (variable, value)) in root.iter().enumerate() {
+            let Some(range) = ranges.get(variable) else { continue };
+            start[position].1 = saturate::greatest(value.clone(), range.high.clone(), |value| {
+                start[position].1 = value.clone();
+                Ok(unfolding(&start, self.most_vertices())?.is_some())
+            })?;
+            parts *= range.parts(&start[position].1);
+        }
+        let wide = unfolding(&start, usize::MAX)?.expect("these values were tried");
+        Ok((Unfolding { cover: true, ..wide }, parts))
     }
 }

@@ -6,9 +6,10 @@ use std::rc::Rc;
 use vassal_certificates::proof::{Step, Witness};
 
 use super::sequence::Sequence;
+use super::sweep::Sweep;
 use crate::budget::{Budget, MILLISECOND};
 use crate::net::Vass;
-use crate::proof::Labels;
+use crate::proof::{Labels, Summary};
 
 /// When a graph of geometric dimension 2 or less is replaced by schemes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,12 +30,14 @@ pub struct Context<'a> {
     pub purity: Purity,
     /// Whether a solution is tried as a run before its goal is split. Without, every run is a normal sequence's.
     pub shortcuts: bool,
+    /// Whether components and bounded rounds are left to [sweeps](super::sweep).
+    pub sweeps: bool,
 }
 
 impl<'a> Context<'a> {
     pub fn new(vass: &'a Vass, labels: &'a Labels, budget: &'a Budget, seed: u64) -> Self {
         let random = fastrand::Rng::with_seed(seed).into();
-        Self { vass, labels, budget, random, purity: Purity::WhereItPays, shortcuts: true }
+        Self { vass, labels, budget, random, purity: Purity::WhereItPays, shortcuts: true, sweeps: false }
     }
 }
 
@@ -60,12 +63,15 @@ impl Effort {
 }
 
 /// Makes a child when its turn comes.
-pub type Child = Box<dyn FnOnce(&Vass) -> Sequence>;
+pub type Child<G> = Box<dyn FnOnce(&Vass) -> G>;
 
 /// A part of a proof in preorder.
 pub enum Item {
     Step(Step),
-    Goal(Child),
+    /// Lemmas for what follows.
+    Summary(Rc<Summary>),
+    Goal(Child<Sequence>),
+    Sweep(Child<Sweep>),
 }
 
 impl Item {

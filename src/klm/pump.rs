@@ -27,6 +27,8 @@ pub struct Vertex {
 /// A whole Karp–Miller graph, in terms of the graph that it unfolds.
 pub struct Unfolding {
     pub direction: Direction,
+    /// Whether it stands for all lower values too, so that its levels are upper bounds.
+    pub cover: bool,
     /// Counters in order. Levels are indexed by position in this list.
     pub tracked: Vec<usize>,
     pub vertices: Vec<Vertex>,
@@ -100,5 +102,5 @@ pub fn explore(
     links
         .iter()
         .for_each(|link| vertices[link.from].targets.push((graph.arrows[link.action], link.to, !link.is_exact)));
-    Ok(Pumping::Unfolds(Unfolding { direction, tracked, vertices }))
+    Ok(Pumping::Unfolds(Unfolding { direction, cover: false, tracked, vertices }))
 }

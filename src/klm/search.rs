@@ -3,24 +3,20 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use vassal_certificates::proof::{Proof, Step};
+use vassal_certificates::proof::{Proof, Witness};
 
-use super::connect;
 use super::goal::{Advance, Child, Context, Effort, Item, Reason};
 use super::sequence::Sequence;
 use super::strategy::Satisfiable;
+use super::sweep::Sweep;
+use super::tree::Tree;
+use super::{cases, connect, stage};
 use crate::budget::{MILLISECOND, Stop};
 use crate::net::Answer;
-use crate::proof::{Conjunction, Model, Solved, Statistics};
-
-/// A goal's proof, with the numbers of its children in their places.
-enum Entry {
-    Step(Step),
-    Child(usize),
-}
+use crate::proof::Model;
 
 enum Goal {
-    Unmade(Child),
+    Unmade(Child<Sequence>),
     Made(Rc<Sequence>, Option<Model>),
 }
 
@@ -32,48 +28,95 @@ struct Queue {
     turns: u64,
 }
 
-/// Sees each split before its children are queued.
+/// The open goals of sweeps, in preorder. They get as much time as one effort.
+#[derive(Default)]
+struct Sweeps {
+    goals: VecDeque<(usize, Child<Sweep>)>,
+    spent: u64,
+    turns: u64,
+}
+
+/// Sees each split of a sequence before its children are queued.
 pub type Observer<'a> = &'a dyn Fn(&Sequence, Reason, Vec<Item>) -> Vec<Item>;
 
 pub struct Search<'a> {
     context: &'a Context<'a>,
-    proofs: Vec<Vec<Entry>>,
+    tree: Tree,
     queues: Vec<Queue>,
-    statistics: Statistics,
+    sweeps: Sweeps,
+    /// Whether another search waits for this one's steps to end.
+    pub has_rival: bool,
 }
 
 impl<'a> Search<'a> {
     pub fn new(context: &'a Context<'a>, root: Sequence) -> Self {
         let queue = Queue { goals: VecDeque::from([(0, Goal::Made(Rc::new(root), None))]), ..Queue::default() };
-        Self { context, proofs: vec![Vec::new()], queues: vec![queue], statistics: Statistics::default() }
+        Self { context, tree: Tree::default(), queues: vec![queue], sweeps: Sweeps::default(), has_rival: false }
     }
 
-    pub fn run(mut self, observer: Observer) -> Result<Answer, Stop> {
-        while let Some((level, number, goal)) = self.next() {
-            let before = self.context.budget.used();
-            let (sequence, mut model) = match goal {
-                Goal::Unmade(make) => (Rc::new(make(self.context.vass)), None),
-                Goal::Made(sequence, model) => (sequence, model),
-            };
-            match self.advance(&sequence, &mut model, Effort(level as u32))? {
-                Some(Advance::Reached(witness)) => {
-                    return Ok(Answer { proof: Proof::Witness(witness), statistics: self.statistics });
-                }
-                Some(Advance::Split(reason, items)) => self.adopt(number, observer(&sequence, reason, items)),
-                None => self.enqueue(level + 1, number, Goal::Made(sequence, model)),
+    pub fn has_swept(&self) -> bool {
+        self.sweeps.turns > 0
+    }
+
+    /// Works on one goal. Gives the answer once there is one.
+    pub fn step(&mut self, observer: Observer) -> Result<Option<Answer>, Stop> {
+        let before = self.context.budget.used();
+        let waiting = self.queues.iter().enumerate().filter(|(_, queue)| !queue.goals.is_empty());
+        let level = waiting.min_by_key(|(_, queue)| queue.spent).map(|(level, _)| level);
+        let proof = match level {
+            Some(level) if self.sweeps.goals.is_empty() || self.queues[level].spent < self.sweeps.spent => {
+                let witness = self.decompose(level, observer)?;
+                self.queues[level].spent += self.context.budget.used() - before;
+                witness.map(Proof::Witness)
             }
-            self.queues[level].spent += self.context.budget.used() - before;
-        }
-        Ok(Answer { proof: Proof::Refutation(flatten(self.proofs)), statistics: self.statistics })
+            None if self.sweeps.goals.is_empty() => Some(Proof::Refutation(self.tree.steps(self.context)?)),
+            _ => {
+                self.sweep()?;
+                self.sweeps.spent += self.context.budget.used() - before;
+                None
+            }
+        };
+        Ok(proof.map(|proof| Answer { proof, statistics: self.tree.statistics.clone() }))
     }
 
-    /// Takes the oldest and the newest goal in turn, for breadth and for depth.
-    fn next(&mut self) -> Option<(usize, usize, Goal)> {
-        let waiting = self.queues.iter_mut().enumerate().filter(|(_, queue)| !queue.goals.is_empty());
-        let (level, queue) = waiting.min_by_key(|(_, queue)| queue.spent)?;
-        queue.turns += 1;
-        let (number, goal) = if queue.turns % 2 == 0 { queue.goals.pop_front() } else { queue.goals.pop_back() }?;
-        Some((level, number, goal))
+    /// Searches in depth from both ends of the preorder in turn: for the fewest rounds, and for the most.
+    fn sweep(&mut self) -> Result<(), Stop> {
+        let Sweeps { goals, turns, .. } = &mut self.sweeps;
+        *turns += 1;
+        let is_first = *turns % 2 == 0;
+        let Some((number, make)) = (if is_first { goals.pop_front() } else { goals.pop_back() }) else { return Ok(()) };
+        let others = goals.len();
+        self.adopt(number, make(self.context.vass).advance(self.context)?);
+        let children = self.sweeps.goals.len() - others;
+        self.sweeps.goals.rotate_right(if is_first { children } else { 0 });
+        Ok(())
+    }
+
+    /// Takes the oldest and the newest goal of an effort in turn, for breadth and for depth.
+    fn decompose(&mut self, level: usize, observer: Observer) -> Result<Option<Witness>, Stop> {
+        let Queue { goals, turns, .. } = &mut self.queues[level];
+        *turns += 1;
+        let Some((number, goal)) = (if *turns % 2 == 0 { goals.pop_front() } else { goals.pop_back() }) else {
+            return Ok(None);
+        };
+        let (sequence, mut model) = match goal {
+            Goal::Made(sequence, model) => (sequence, model),
+            Goal::Unmade(make) => {
+                let mut sequence = make(self.context.vass);
+                let (items, is_refuted) = stage::catch_up(self.context, &mut sequence)?;
+                self.adopt(number, items);
+                if is_refuted {
+                    return Ok(None);
+                }
+                (Rc::new(sequence), None)
+            }
+        };
+        match self.advance(&sequence, &mut model, Effort(level as u32))? {
+            Some(Advance::Reached(witness)) => return Ok(Some(witness)),
+            Some(Advance::Split(reason, items)) => self.adopt(number, observer(&sequence, reason, items)),
+            None => self.enqueue(level + 1, number, Goal::Made(sequence, model)),
+        }
+        Ok(None)
     }
 
     fn enqueue(&mut self, level: usize, number: usize, goal: Goal) {
@@ -88,56 +131,50 @@ impl<'a> Search<'a> {
         effort: Effort,
     ) -> Result<Option<Advance>, Stop> {
         let context = self.context;
-        let system: Conjunction = sequence.rows().collect();
-        let alone = self.queues.iter().all(|queue| queue.goals.is_empty());
-        // A hard integer system is not worth solving if the goal will be cut into components anyway.
-        let loose = if known.is_none() { connect::loosest(sequence, context.budget)? } else { None };
-        let allowance = match (&loose, alone) {
-            (Some(_), _) => 5 * MILLISECOND,
-            (None, true) => u64::MAX,
-            (None, false) => effort.milliseconds(50),
-        };
         let model = match known {
             Some(model) => model,
-            None => match context.budget.attempt(allowance, || system.solve(context.labels, context.budget))? {
-                None => return Ok(loose.map(|(place, arrows)| connect::split(context, sequence, place, arrows))),
-                Some(Solved::Model(model)) => known.insert(model),
-                Some(Solved::Refuted(steps)) => {
-                    return Ok(Some(Advance::Split(
-                        Reason::Unsatisfiable,
-                        steps.into_iter().map(Item::Step).collect(),
-                    )));
+            None => {
+                // A hard integer system is not worth solving if the goal will be cut into components anyway.
+                let loose = connect::loosest(sequence, context.budget)?;
+                let alone = !self.has_rival && self.queues.iter().all(|queue| queue.goals.is_empty());
+                let allowance = match (&loose, alone) {
+                    (Some(_), _) => 5 * MILLISECOND,
+                    (None, true) => u64::MAX,
+                    (None, false) => effort.milliseconds(50),
+                };
+                let allowance = allowance.saturating_add(sequence.past.covered() as u64 * MILLISECOND);
+                match context.budget.attempt(allowance, || self.solve(sequence))? {
+                    None => return Ok(loose.map(|(place, arrows)| connect::split(context, sequence, place, arrows))),
+                    Some(Ok(model)) => known.insert(model),
+                    Some(Err(split)) => return Ok(Some(split)),
                 }
-            },
+            }
         };
-        Satisfiable { context, sequence, system: &system, model, effort }.advance()
+        Satisfiable { context, sequence, model, effort, system: Default::default() }.advance()
+    }
+
+    /// A solution of the characteristic system and the disjunctions, or else the split to make.
+    fn solve(&self, sequence: &Rc<Sequence>) -> Result<Result<Model, Advance>, Stop> {
+        let context = self.context;
+        Ok(match stage::solve(context, sequence)? {
+            Ok(model) => {
+                cases::satisfy(context, sequence, model)?.map_err(|open| cases::split(context, sequence, open))
+            }
+            Err(refutation) => Err(Advance::Split(Reason::Unsatisfiable, refutation)),
+        })
     }
 
     fn adopt(&mut self, number: usize, items: Vec<Item>) {
         for item in items {
-            let entry = match item {
-                Item::Step(step) => {
-                    self.statistics.record(&step);
-                    Entry::Step(step)
-                }
+            match item {
+                Item::Step(step) => self.tree.step(number, step),
+                Item::Summary(summary) => self.tree.summary(number, summary),
+                Item::Sweep(make) => self.sweeps.goals.push_back((self.tree.child(number), make)),
                 Item::Goal(make) => {
-                    self.enqueue(0, self.proofs.len(), Goal::Unmade(make));
-                    self.proofs.push(Vec::new());
-                    Entry::Child(self.proofs.len() - 1)
+                    let child = self.tree.child(number);
+                    self.enqueue(0, child, Goal::Unmade(make));
                 }
-            };
-            self.proofs[number].push(entry);
+            }
         }
     }
-}
-
-fn flatten(mut proofs: Vec<Vec<Entry>>) -> Vec<Step> {
-    let (mut steps, mut pending) = (Vec::new(), vec![Entry::Child(0)]);
-    while let Some(entry) = pending.pop() {
-        match entry {
-            Entry::Step(step) => steps.push(step),
-            Entry::Child(number) => pending.extend(std::mem::take(&mut proofs[number]).into_iter().rev()),
-        }
-    }
-    steps
 }

@@ -7,11 +7,12 @@ use vassal_certificates::proof::{Direction, Edge, Label, Node, Premise, Slot, Va
 use vassal_certificates::{Formula, Problem};
 
 use super::purify::Scheme;
+use super::stage::Past;
 use crate::arith::{Int, Relation};
 use crate::net::Vass;
 use crate::net::graph::{Arrow, End, Graph, Parikh};
 use crate::net::rows;
-use crate::proof::{Constraint, Linear, Model};
+use crate::proof::{Constraint, Linear, Model, Rows};
 
 /// The paper's KLM tuple: any run of a graph from the entry to the exit.
 #[derive(Clone, Debug)]
@@ -57,20 +58,29 @@ pub enum Kind {
 /// A segment, with its rows of the characteristic system.
 pub struct Segment {
     pub kind: Kind,
-    pub rows: Vec<Constraint>,
+    pub rows: Rows,
+    /// The point where it ends.
+    pub exit: Label,
 }
 
 impl Segment {
     pub fn graph(vass: &Vass, tuple: Tuple) -> Self {
-        Self {
-            rows: rows::of_segment(vass, tuple.label, &tuple.graph, tuple.entry, tuple.exit),
-            kind: Kind::Graph(tuple),
-        }
+        let rows = rows::of_segment(vass, tuple.label, &tuple.graph, tuple.entry, tuple.exit).into();
+        Self { rows, exit: tuple.exit.point, kind: Kind::Graph(tuple) }
     }
 
     /// One edge, from the label's point to the next label's.
     pub fn step(vass: &Vass, label: Label, arrow: Arrow) -> Self {
-        Self { rows: rows::of_step(vass, label, arrow), kind: Kind::Step(arrow) }
+        Self { rows: rows::of_step(vass, label, arrow).into(), exit: Label(label.0 + 1), kind: Kind::Step(arrow) }
+    }
+
+    /// Whether it has counts or exponents.
+    pub fn has_choices(&self) -> bool {
+        match &self.kind {
+            Kind::Graph(tuple) => !tuple.graph.arrows.is_empty(),
+            Kind::Step(_) => false,
+            Kind::Scheme(..) => true,
+        }
     }
 }
 
@@ -78,8 +88,10 @@ impl Segment {
 #[derive(Clone, Default)]
 pub struct Sequence {
     pub segments: Vec<Rc<Segment>>,
-    /// The constraints on points, grouped by the label that assumed them.
-    pub facts: Vec<Rc<[Constraint]>>,
+    /// The stages of some first segments.
+    pub past: Past,
+    /// The constraints on points, in groups that each speak of one.
+    pub facts: Vec<Rows>,
     /// The disjunctions that no case has been chosen from.
     pub open: Vec<(Premise, Formula<Var>)>,
 }
@@ -104,13 +116,27 @@ impl Sequence {
                 None => self.open.push((Premise::Fact(label, slot), conjunct.clone())),
             }
         }
-        self.facts.push(rows.into());
+        self.knowing(rows.into())
+    }
+
+    /// The sequence with more facts on one point.
+    pub fn knowing(mut self, rows: Rows) -> Self {
+        let point = point(&rows);
+        if self.past.covered() > 0 {
+            self.past = self.past.before(self.segments.iter().position(|segment| segment.exit == point).unwrap_or(0));
+        }
+        self.facts.push(rows);
         self
+    }
+
+    pub fn facts_at(&self, at: Label) -> impl Iterator<Item = &Rows> {
+        self.facts.iter().filter(move |rows| point(rows) == at)
     }
 
     /// The sequence with other segments in the place of one.
     pub fn replacing(&self, position: usize, segments: impl IntoIterator<Item = Segment>) -> Self {
         let mut sequence = self.clone();
+        sequence.past = self.past.before(position);
         sequence.segments.splice(position..=position, segments.into_iter().map(Rc::new));
         sequence
     }
@@ -125,7 +151,10 @@ impl Sequence {
 
     /// The characteristic system.
     pub fn rows(&self) -> impl Iterator<Item = &Constraint> {
-        self.facts.iter().flat_map(|group| group.iter()).chain(self.segments.iter().flat_map(|segment| &segment.rows))
+        self.facts
+            .iter()
+            .flat_map(|group| group.iter())
+            .chain(self.segments.iter().flat_map(|segment| segment.rows.iter()))
     }
 
     /// The counters at points that a fact gives a value: the finite entries of the paper's vectors.
@@ -138,6 +167,12 @@ impl Sequence {
         };
         self.facts.iter().flat_map(|group| group.iter()).filter_map(pin).collect()
     }
+}
+
+/// The point that some facts speak of. Those with no variable count as the source's.
+fn point(rows: &[Constraint]) -> Label {
+    let mut variables = rows.iter().flat_map(|(_, row)| &row.form.terms);
+    variables.find_map(|term| if let Var::At(point, _) = term.0 { Some(point) } else { None }).unwrap_or(Label::SOURCE)
 }
 
 /// A fact `variable = value`.

@@ -12,7 +12,7 @@ use super::saturate;
 use super::sequence::{Pin, Place, Segment, Sequence, Tuple};
 use crate::arith::Int;
 use crate::net::graph::{Arrow, End, Graph};
-use crate::proof::{Form, Linear, fact, farkas};
+use crate::proof::{fact, farkas};
 
 /// The tracked counters at the origin, with their values at the root.
 pub fn root(tuple: &Tuple, tree: &Unfolding) -> Vec<(Var, Int)> {
@@ -26,7 +26,8 @@ pub fn exits(pins: &FxHashMap<Var, Pin>, tuple: &Tuple, tree: &Unfolding) -> (Ve
     let known: Vec<_> = tree.tracked.iter().map(|counter| pins.get(&far.counter(*counter))).collect();
     let against = known.iter().flatten().next().map_or(Label::TARGET, |pin| label(pin));
     let differs = |(pin, level): (&Option<&Pin>, &Option<Int>)| {
-        pin.zip(level.as_ref()).is_some_and(|(pin, value)| label(pin) == against && pin.value != *value)
+        let misses = |pin: &Pin, value: &Int| if tree.cover { pin.value > *value } else { pin.value != *value };
+        pin.zip(level.as_ref()).is_some_and(|(pin, value)| label(pin) == against && misses(pin, value))
     };
     let possible = |vertex: &Vertex| vertex.base == far.node && !known.iter().zip(&vertex.levels).any(differs);
     (
@@ -39,19 +40,19 @@ pub fn exits(pins: &FxHashMap<Var, Pin>, tuple: &Tuple, tree: &Unfolding) -> (Ve
 pub fn unfold(context: &Context, sequence: &Rc<Sequence>, (position, tuple): Place, tree: &Unfolding) -> Vec<Item> {
     let (exits, against) = exits(&sequence.pins(), tuple, tree);
     let (id, direction, (origin, far)) = (context.labels.fresh(), tree.direction, tuple.ends(tree.direction));
-    saturate::pinning(context, sequence, &root(tuple, tree), |sequence, pins| {
+    let cover = tree.cover;
+    saturate::pinning(context, sequence, (&root(tuple, tree), cover), |sequence, pins| {
         let mut items = vec![Item::Step(step(tuple, tree, id, exits.clone(), against))];
-        items.extend(root_fits(context, id, pins).into_iter().map(Item::Step));
+        items.extend(root_fits(context, id, pins, cover).into_iter().map(Item::Step));
         let graph = Rc::new(graph(tree));
         for node in exits {
             let (graph, values) = (graph.clone(), finite(tree, &tree.vertices[node.index()], far));
             let slots = (pins.len() as u32..).map(move |slot| Premise::Fact(id, Slot(slot)));
-            let rows = values.into_iter().map(|(variable, value)| Linear::zero(Form::variable(variable).plus(&-value)));
+            let rows = values.into_iter().map(move |(variable, value)| saturate::row(variable, &value, cover));
             items.push(Item::goal(sequence, move |vass, parent| {
                 let (entry, exit) = direction.orient(End { node: Node(0), ..origin }, End { node, ..far });
-                let mut child = parent.replacing(position, [Segment::graph(vass, Tuple::new(id, &graph, entry, exit))]);
-                child.facts.push(slots.zip(rows).collect());
-                child
+                let child = parent.replacing(position, [Segment::graph(vass, Tuple::new(id, &graph, entry, exit))]);
+                child.knowing(slots.zip(rows).collect())
             }));
         }
         items
@@ -74,16 +75,21 @@ fn step(tuple: &Tuple, tree: &Unfolding, id: Label, exits: Vec<Node>, against: L
         links.extend(inexact.map(|(arrow, target, _)| (Node(number), arrow.edge, Node(*target as u32))));
     }
     let (segment, direction) = (tuple.label, tree.direction);
-    Step::Unfold(Box::new(Unfold { id, segment, direction, cover: false, root, nodes, links, exits, against }))
+    Step::Unfold(Box::new(Unfold { id, segment, direction, cover: tree.cover, root, nodes, links, exits, against }))
 }
 
-/// Refutes that the origin differs from the root: each counter is above or below its pin.
-fn root_fits(context: &Context, id: Label, pins: &[Premise]) -> Vec<Step> {
+/// Refutes that the origin misses the root: some counter is above its level, or without `cover` below it.
+/// Each premise, times its sign, says that a counter is at most that level.
+fn root_fits(context: &Context, id: Label, premises: &[(Premise, i32)], cover: bool) -> Vec<Step> {
     let (counter, side) = (context.labels.fresh(), context.labels.fresh());
     let mut steps = vec![Step::Case { id: counter, fact: fact(id) }];
-    for pin in pins {
-        steps.push(Step::Case { id: side, fact: fact(counter) });
-        steps.extend([-1, 1].map(|sign| farkas([(fact(side), 1), (*pin, sign)])));
+    for &(premise, sign) in premises {
+        if cover {
+            steps.push(farkas([(fact(counter), 1), (premise, sign)]));
+        } else {
+            steps.push(Step::Case { id: side, fact: fact(counter) });
+            steps.extend([sign, -sign].map(|sign| farkas([(fact(side), 1), (premise, sign)])));
+        }
     }
     steps
 }

@@ -99,6 +99,10 @@ impl Graph {
         index.get(&node).map_or(&[], Vec::as_slice)
     }
 
+    pub fn has_only_loops(&self) -> bool {
+        self.arrows.iter().all(|arrow| arrow.from == arrow.to)
+    }
+
     pub fn filtered(&self, keep: impl Fn(&Arrow) -> bool) -> Self {
         self.arrows.iter().copied().filter(keep).collect()
     }
@@ -150,6 +154,13 @@ pub struct Components {
     pub number: FxHashMap<Node, usize>,
     /// The arrows within each.
     pub graphs: Vec<Graph>,
+}
+
+impl Components {
+    /// Those that have a cycle.
+    pub fn cyclic(&self) -> impl Iterator<Item = usize> {
+        (0..self.graphs.len()).filter(|number| !self.graphs[*number].arrows.is_empty())
+    }
 }
 
 /// A tree of shortest paths.

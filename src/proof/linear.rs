@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Label, Premise, Slot, Step, Var};
 
 use super::{Form, Labels, Linear, Model};
-use crate::arith::{self, Feasibility, Fraction, Inference, Int, Optimum, Reason, Refutation, System, Terms};
+use crate::arith::{self, Feasibility, Fraction, Inference, Int, Optimum, Reason, Refutation, Shadow, System, Terms};
 use crate::budget::{Budget, Stop};
 
 /// A row, with the name that the checker knows it by.
@@ -29,7 +29,8 @@ pub enum Solved {
 #[derive(Default)]
 pub struct Conjunction {
     system: System,
-    premises: Vec<Premise>,
+    /// The name of each row. An equation that came as two inequalities has that of its second half too.
+    premises: Vec<(Premise, Option<Premise>)>,
     variables: Vec<Var>,
     columns: FxHashMap<Var, usize>,
     size: usize,
@@ -47,8 +48,19 @@ impl Conjunction {
     pub fn push(&mut self, premise: Premise, row: &Linear) {
         let terms: Terms = row.form.terms.iter().map(|(v, factor)| (self.column(*v), factor.clone())).collect();
         self.size += 10 + 3 * terms.len();
-        self.system.add_row(arith::Row { terms, relation: row.relation, bound: -&row.form.constant });
-        self.premises.push(premise);
+        let row = arith::Row { terms, relation: row.relation, bound: -&row.form.constant };
+        match self.premises.last_mut() {
+            Some((_, half)) if self.system.pair_up(&row) => *half = Some(premise),
+            _ => {
+                self.system.add_row(row);
+                self.premises.push((premise, None));
+            }
+        }
+    }
+
+    /// The variables that occur in the rows.
+    pub fn variables(&self) -> &[Var] {
+        &self.variables
     }
 
     fn column(&mut self, variable: Var) -> usize {
@@ -91,6 +103,12 @@ impl Conjunction {
         })
     }
 
+    /// The shadow on variables that occur in the rows, unless there is no integer solution.
+    pub fn shadow(&self, kept: &[Var], budget: &Budget) -> Result<Option<Shadow>, Stop> {
+        budget.tick(self.size)?;
+        arith::shadow(&self.system, &kept.iter().map(|variable| self.columns[variable]).collect::<Vec<_>>(), budget)
+    }
+
     fn named(&self, values: Vec<Int>) -> Model {
         self.variables.iter().copied().zip(values).collect()
     }
@@ -111,11 +129,14 @@ impl Conjunction {
             Inference::Farkas(multipliers) => {
                 while children_left.pop_if(|left| *left == 1).is_some() {}
                 children_left.last_mut().into_iter().for_each(|left| *left -= 1);
-                let premise = |reason| match reason {
-                    Reason::Row(row) => self.premises[row],
-                    Reason::Branch(depth) => fact(by_depth[depth]),
+                let cite = |(reason, times): (Reason, Int)| match reason {
+                    Reason::Row(row) => match self.premises[row] {
+                        (_, Some(half)) if times.is_negative() => (half, -times),
+                        (premise, _) => (premise, times),
+                    },
+                    Reason::Branch(depth) => (fact(by_depth[depth]), times),
                 };
-                Step::Farkas(multipliers.into_iter().map(|(reason, times)| (premise(reason), times)).collect())
+                Step::Farkas(multipliers.into_iter().map(cite).collect())
             }
         };
         refutation.into_iter().map(step).collect()

@@ -5,6 +5,7 @@ mod facts;
 mod form;
 mod linear;
 mod statistics;
+mod summary;
 
 use std::cell::Cell;
 
@@ -15,6 +16,7 @@ pub use facts::{Facts, cited_facts};
 pub use form::{Form, Linear, Model};
 pub use linear::{Conjunction, Constraint, Solved, fact, farkas};
 pub use statistics::Statistics;
+pub use summary::{Cited, Rows, Summary};
 
 /// Gives out labels that no other step of the proof has.
 pub struct Labels(Cell<u32>);

@@ -20,9 +20,8 @@ pub use scheme::Scheme;
 
 use super::goal::{Advance, Context, Effort, Item, Reason};
 use super::sequence::{Kind, Place, Segment, Sequence, Tuple};
-use super::{schedule, witness};
+use super::{cases, schedule, stage, witness};
 use crate::budget::Stop;
-use crate::proof::Conjunction;
 
 /// Purifies the tuple at `position` from either end, with `allowance` ticks for each.
 pub fn purify(
@@ -77,11 +76,16 @@ impl Purification<'_> {
 
     fn segment(&self, id: Label, piece: &Piece) -> Segment {
         let rows = scheme::instance(&piece.rows, self.tuple.ends(self.direction).1.point, id);
-        Segment { kind: Kind::Scheme(id, self.direction, piece.scheme.clone()), rows }
+        Segment {
+            kind: Kind::Scheme(id, self.direction, piece.scheme.clone()),
+            rows: rows.into(),
+            exit: self.tuple.exit.point,
+        }
     }
 
     fn try_run(&self, child: &Sequence) -> Result<Option<Witness>, Stop> {
-        let Some(model) = child.rows().collect::<Conjunction>().model(self.context.budget)? else { return Ok(None) };
+        let Ok(model) = stage::solve(self.context, child)? else { return Ok(None) };
+        let Ok(model) = cases::satisfy(self.context, child, model)? else { return Ok(None) };
         let paths = schedule::paths(self.context, child, &model, Effort(0))?;
         let whole = paths.len() == child.tuples().count();
         Ok(whole.then(|| witness::assemble(self.context, child, &model, paths)).flatten())

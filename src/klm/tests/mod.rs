@@ -3,6 +3,7 @@
 mod forgery;
 mod plane;
 mod ranks;
+mod work;
 
 use std::cell::Cell;
 
@@ -38,8 +39,9 @@ fn verdict(engine: ForOne, problem: &Problem) -> Verdict {
 fn decompose_fully(problem: &Problem, milliseconds: u64, observer: Observer) -> Option<Proof> {
     let (vass, labels, budget) = (Vass::new(problem.net()), Labels::default(), Budget::unlimited());
     let context = Context { shortcuts: false, ..Context::new(&vass, &labels, &budget, 0) };
-    let search = Search::new(&context, Sequence::root(&vass, problem));
-    let proof = budget.attempt(milliseconds * MILLISECOND, || search.run(observer)).unwrap()?.proof;
+    let mut search = Search::new(&context, Sequence::root(&vass, problem));
+    let run = || std::iter::repeat_with(|| search.step(observer)).find_map(Result::transpose).unwrap();
+    let proof = budget.attempt(milliseconds * MILLISECOND, run).unwrap()?.proof;
     testing::check(problem, &proof).unwrap_or_else(|error| panic!("{error}\n{}", json(problem)));
     Some(proof)
 }
