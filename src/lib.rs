@@ -1,7 +1,8 @@
 //! Decides reachability in vector addition systems with states and Petri nets, and proves every answer.
 //!
 //! Read a [`Model`] or build a [`Problem`], [`solve`] it, and keep the [`Certificate`]. Anyone can test that
-//! with the [`checker`], which is a crate of its own and shares no logic with the search.
+//! with the [`checker`], which is a crate of its own and shares no logic with the search. For bounds, dead
+//! transitions and inhibitor arcs, see [`Inquiry`].
 //!
 //! ```
 //! use std::time::Duration;
@@ -37,12 +38,14 @@ mod lists;
 mod net;
 mod portfolio;
 mod proof;
+mod questions;
 #[cfg(test)]
 mod testing;
 
 pub use invariant::{Breach, Configuration, InductiveInvariant, InvariantError};
 pub use portfolio::{Cancel, Engine, Limit, Options, Outcome, Progress, ProgressCallback, Solution, solve, solve_all};
 pub use proof::Statistics;
+pub use questions::{Answer, Decision, Finding, Inquiry, Interval, Reply, answer, answer_all};
 pub use vassal_certificates::{
     BigInt, Certificate, Counter, Endpoint, Formula, Malformed, Net, Problem, Region, State, Sum, Transition,
     TransitionId, Verdict,

@@ -25,7 +25,9 @@ fn endless() -> Problem {
 fn every_engine_gives_a_certificate_that_checks() {
     let text = include_str!("../examples/hopcroft-pansiot.vass");
     for (text, expected) in [(text.into(), Verdict::Reachable), (text.replace("32", "33"), Verdict::Unreachable)] {
-        for (engine, threads) in [(Engine::Auto, 1), (Engine::Auto, 4), (Engine::Klm, 1), (Engine::Paper, 1)] {
+        for (engine, threads) in
+            [(Engine::Auto, 1), (Engine::Auto, 4), (Engine::Klm, 1), (Engine::Paper, 1), (Engine::LerouxSchmitz, 1)]
+        {
             let (problem, mut options) = (problem(&text), Options::default());
             (options.engine, options.threads) = (engine, threads);
             let Outcome::Decided(solution) = solve(&problem, &options) else { panic!("{engine:?} gave up") };

@@ -1,6 +1,7 @@
 //! The canonical bytes of a problem, and their digest.
 
 use std::io::{self, BufWriter, Write};
+use std::sync::OnceLock;
 
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -8,10 +9,23 @@ use sha2::{Digest, Sha256};
 use crate::json::IntegerOut;
 use crate::{Counter, Formula, Net, Problem, Region, State, Sum};
 
-impl Problem {
-    /// Writes the canonical JSON. Reading it and writing again gives the same bytes.
-    pub fn write_json(&self, out: impl Write) -> io::Result<()> {
-        let (net, mut out) = (self.net(), BufWriter::with_capacity(1 << 16, out));
+/// A hasher that has taken a net's bytes, for the many problems that share the net. It is no part of the net's value.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hashed(OnceLock<Sha256>);
+
+impl PartialEq for Hashed {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Hashed {}
+
+impl Net {
+    /// Writes the bytes that the canonical JSON of each of its problems begins with.
+    #[doc(hidden)]
+    pub fn write_head(&self, out: impl Write) -> io::Result<()> {
+        let (net, mut out) = (self, BufWriter::with_capacity(1 << 16, out));
         let state = |state: State| net.states().get(state.index());
         field(&mut out, "{\"format\":\"vass-problem/1\",\n\"counters\":", net.counters())?;
         field(&mut out, ",\n\"states\":", net.states())?;
@@ -27,6 +41,21 @@ impl Problem {
             write_sum(&mut out, ",\"effect\":", net, &transition.effect)?;
             out.write_all(b"}")?;
         }
+        out.flush()
+    }
+}
+
+impl Problem {
+    /// Writes the canonical JSON. Reading it and writing again gives the same bytes.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        self.net().write_head(&mut out).and_then(|()| self.write_tail(out))
+    }
+
+    /// Writes the bytes that follow the net's.
+    #[doc(hidden)]
+    pub fn write_tail(&self, out: impl Write) -> io::Result<()> {
+        let (net, mut out) = (self.net(), BufWriter::with_capacity(1 << 16, out));
+        let state = |state: State| net.states().get(state.index());
         for (opening, end) in [("],\n\"source\":", self.source()), ("},\n\"target\":", self.target())] {
             field(&mut out, &format!("{opening}{{\"state\":"), state(end.state))?;
             match &end.region {
@@ -40,9 +69,14 @@ impl Problem {
 
     /// The SHA-256 of the canonical JSON, in lower-case hexadecimal.
     pub fn sha256(&self) -> String {
-        let mut hasher = Sha256::new();
-        // A hasher takes every byte, so this cannot fail.
-        let _ = self.write_json(&mut hasher);
+        // A hasher takes every byte, so writing cannot fail.
+        let head = || {
+            let mut hasher = Sha256::new();
+            let _ = self.net().write_head(&mut hasher);
+            hasher
+        };
+        let mut hasher = self.net().hashed.0.get_or_init(head).clone();
+        let _ = self.write_tail(&mut hasher);
         format!("{:x}", hasher.finalize())
     }
 }

@@ -6,6 +6,7 @@ use foldhash::{HashSet, HashSetExt};
 use num_traits::Signed;
 use serde::{Deserialize, Serialize};
 
+use crate::canonical::Hashed;
 use crate::{BigInt, Formula, Malformed, Sum};
 
 /// The most levels of `and` and `or` in a problem's formula.
@@ -65,6 +66,7 @@ pub struct Net {
     counters: Vec<String>,
     states: Vec<String>,
     transitions: Vec<Transition>,
+    pub(crate) hashed: Hashed,
 }
 
 impl Net {
@@ -86,7 +88,7 @@ impl Net {
                 return Err(Malformed::new(format!("transition `{name}` {cause}")));
             }
         }
-        Ok(Self { counters, states, transitions })
+        Ok(Self { counters, states, transitions, hashed: Hashed::default() })
     }
 
     /// The counters' names.

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use vassal_certificates::Certificate;
 use vassal_checker::{check, read_certificate};
 
+use super::answers::check_answer;
 use super::limit_args::LimitArgs;
 use super::output::Fallible;
 use super::problem_args::ProblemArgs;
 use super::store;
 use crate::formats::Query;
+use crate::questions::{Checked, Inquiry};
 
 /// Flatten this into a command's arguments.
 #[derive(clap::Args)]
@@ -33,6 +35,15 @@ impl AuditedArgs {
         let certificate = read_certificate(&self.certificate, &mut limits)?;
         check(&query.problem, &certificate, &limits)?;
         Ok((query, certificate))
+    }
+
+    /// The question and its answer, if the checker accepts that. A folder stands for the question's file in it.
+    pub fn checked(&self) -> Fallible<(Inquiry, Checked)> {
+        self.problem.ensure_one_stdin(Some(&self.certificate))?;
+        let inquiry = self.problem.inquiry()?;
+        let path = store::existing(&self.certificate, inquiry.name()).next();
+        let checked = check_answer(&inquiry, path.as_ref().unwrap_or(&self.certificate), &self.limits.limits())?;
+        Ok((inquiry, checked))
     }
 
     /// The warnings that reading has given.

@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use vassal_certificates::Verdict;
-use vassal_checker::{Error, Limits, check, printable, read_certificate};
+use vassal_checker::{Error, printable};
 
+use super::answers::{check_file, contest_line, finding_line, finding_object};
 use super::limit_args::LimitArgs;
-use super::output::{Exit, Failure, Fallible, is_standard, note, print, verdict_line};
+use super::output::{Exit, Failure, Fallible, is_standard, note, print};
 use super::problem_args::{ProblemArgs, only, several};
 use super::replay::{BadTrace, certify};
 use super::store;
-use crate::formats::{Query, trace};
+use crate::formats::trace;
+use crate::questions::{Finding, Inquiry};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,6 +32,10 @@ pub struct Args {
     /// Print one JSON object for each query
     #[arg(long)]
     json: bool,
+
+    /// Print the result lines of the Model Checking Contest
+    #[arg(long, conflicts_with_all = ["json", "trace", "invariant"])]
+    mcc: bool,
 
     #[command(flatten)]
     problem: ProblemArgs,
@@ -57,7 +63,7 @@ pub fn run(args: &Args) -> Fallible<Exit> {
 }
 
 fn check_certificates(args: &Args, path: &Path) -> Fallible<Exit> {
-    let (_, queries) = args.problem.load()?;
+    let queries = args.problem.inquiries()?;
     match queries.as_slice() {
         _ if !is_standard(path) && path.is_dir() => check_folder(args, path, &queries),
         [query] => match check_file(query, path, &args.limits.limits()) {
@@ -80,7 +86,7 @@ fn check_trace(args: &Args, path: &Path) -> Fallible<Exit> {
     match certify(&model, &query.problem, steps, &args.limits.limits())? {
         Ok(certificate) => {
             args.certificate.iter().try_for_each(|output| store::save(output, &query.problem, &certificate, None))?;
-            report(args, &query, Ok(Verdict::Reachable))
+            report(args, &Inquiry::of_query(model, query), Ok(Finding::Verdict(Verdict::Reachable)))
         }
         Err(BadTrace { reason, step, place }) => {
             let line = printable(&format!("{}: rejected: {reason}", query.name));
@@ -104,21 +110,24 @@ impl Args {
         }
         print(text)
     }
+
+    /// The same, or else the contest's line. That gives no reason, so the line for people goes to standard error.
+    fn tell(&self, query: &Inquiry, finding: Option<&Finding>, line: &str, object: &Value) -> Fallible<()> {
+        if !self.mcc {
+            return self.say(line, object);
+        }
+        finding.is_none().then_some(line).into_iter().for_each(note);
+        print(contest_line(query, finding, "saved certificate"))
+    }
 }
 
-pub fn check_file(query: &Query, path: &Path, limits: &Limits) -> Result<Verdict, Error> {
-    let mut limits = limits.clone();
-    let certificate = read_certificate(path, &mut limits)?;
-    Ok(check(&query.problem, &certificate, &limits)?.verdict())
-}
-
-fn check_folder(args: &Args, folder: &Path, queries: &[Query]) -> Fallible<Exit> {
+fn check_folder(args: &Args, folder: &Path, queries: &[Inquiry]) -> Fallible<Exit> {
     let mut exits = Vec::new();
     for query in queries {
-        let mut paths = store::existing(folder, &query.name).peekable();
+        let mut paths = store::existing(folder, query.name()).peekable();
         if paths.peek().is_none() {
-            let object = json!({"query": query.name, "verdict": "unknown", "accepted": false, "missing": true});
-            args.say(&format!("{}: no certificate", printable(&query.name)), &object)?;
+            let object = json!({"query": query.name(), "verdict": "unknown", "accepted": false, "missing": true});
+            args.tell(query, None, &format!("{}: no certificate", printable(query.name())), &object)?;
             exits.push(None);
             continue;
         }
@@ -134,7 +143,7 @@ fn check_folder(args: &Args, folder: &Path, queries: &[Query]) -> Fallible<Exit>
         count(Some(Exit::Unknown)),
         count(None)
     );
-    if args.json {
+    if args.json || args.mcc {
         note(summary)
     } else {
         print(summary)?
@@ -142,16 +151,15 @@ fn check_folder(args: &Args, folder: &Path, queries: &[Query]) -> Fallible<Exit>
     Ok(exits.iter().map(|exit| exit.unwrap_or(Exit::Unknown)).max().unwrap_or(Exit::Success))
 }
 
-fn report(args: &Args, query: &Query, result: Result<Verdict, Error>) -> Fallible<Exit> {
-    let mut object = json!({"query": query.name, "verdict": "unknown", "accepted": result.is_ok()});
+fn report(args: &Args, query: &Inquiry, result: Result<Finding, Error>) -> Fallible<Exit> {
+    let finding = result.as_ref().ok().cloned();
+    let unknown = || json!({"query": query.name(), "verdict": "unknown"});
+    let mut object = finding.as_ref().map_or_else(unknown, |finding| finding_object(query, finding));
+    object["accepted"] = json!(finding.is_some());
     let (line, exit) = match result {
-        Ok(verdict) => {
-            object["verdict"] = json!(verdict);
-            if let Some(holds) = query.holds(verdict) {
-                object["holds"] = json!(holds);
-            }
+        Ok(finding) => {
             let evidence = if args.trace.is_some() { "trace" } else { "certificate" };
-            (format!("{}; {evidence} accepted", verdict_line(query, verdict)), Exit::Success)
+            (format!("{}; {evidence} accepted", finding_line(query, &finding)), Exit::Success)
         }
         Err(error) => {
             object["reason"] = json!(error.to_string());
@@ -162,8 +170,8 @@ fn report(args: &Args, query: &Query, result: Result<Verdict, Error>) -> Fallibl
                 object["path"] = json!(rejection.path);
             }
             let Failure { exit, message } = error.into();
-            (printable(&format!("{}: {message}", query.name)), exit)
+            (printable(&format!("{}: {message}", query.name())), exit)
         }
     };
-    args.say(&line, &object).map(|()| exit)
+    args.tell(query, finding.as_ref(), &line, &object).map(|()| exit)
 }

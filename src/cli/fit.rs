@@ -7,8 +7,11 @@ use vassal_certificates::{BigInt, Certificate, MAX_DIGITS, Problem};
 use vassal_checker::{Cost, Limits, measure};
 
 use crate::formats::trace;
+use crate::questions::Answer;
 
 const MAX_NESTING: usize = 127;
+/// The levels of an answer around each of its certificates.
+const ANSWER_NESTING: usize = 3;
 /// A word lies four levels deep. Each `repeat` adds three, and the last `fire` two.
 const MAX_REPEATS: usize = (MAX_NESTING - 4 - 2) / 3;
 
@@ -30,16 +33,29 @@ pub fn written(problem: &Problem, certificate: &Certificate, cost: Option<Cost>)
     Ok((text(&refolded)?, checked(refolded.proof())?))
 }
 
-/// The JSON, or else the fixed limit that it is over. No string of a certificate holds a bracket.
+/// The JSON, or else the fixed limit that it is over.
+pub fn answer_text(answer: &Answer) -> Result<Vec<u8>, String> {
+    let mut text = Vec::new();
+    answer.write_json(&mut text).map_err(|error| error.to_string())?;
+    let around = if text.starts_with(br#"{"format":"vass-answer"#) { ANSWER_NESTING } else { 0 };
+    within_limits(text, around)
+}
+
 fn text(certificate: &Certificate) -> Result<Vec<u8>, String> {
-    let (mut text, mut depth, mut digits) = (Vec::new(), 0, 0);
+    let mut text = Vec::new();
     certificate.write_json(&mut text).map_err(|error| error.to_string())?;
+    within_limits(text, 0)
+}
+
+/// Each certificate in the text lies within so many levels. No string in it holds a bracket.
+fn within_limits(text: Vec<u8>, around: usize) -> Result<Vec<u8>, String> {
+    let (mut depth, mut digits) = (0, 0);
     for byte in &text {
         digits = if byte.is_ascii_digit() { digits + 1 } else { 0 };
         depth = depth + usize::from(matches!(byte, b'[' | b'{')) - usize::from(matches!(byte, b']' | b'}'));
         if digits > MAX_DIGITS {
             return Err(format!("the proof has an integer over the format's limit of {MAX_DIGITS} digits"));
-        } else if depth > MAX_NESTING {
+        } else if depth > MAX_NESTING + around {
             return Err(format!("the proof's nesting is over the format's limit of {MAX_NESTING} levels"));
         }
     }

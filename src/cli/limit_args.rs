@@ -1,6 +1,8 @@
 //! The flags that raise the checker's limits. `vassal-check` has the same.
 
-use vassal_certificates::Problem;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use vassal_certificates::{Net, Problem};
 use vassal_checker::{Cost, Limits};
 
 const MILLION: u64 = 1_000_000;
@@ -33,19 +35,33 @@ impl LimitArgs {
 }
 
 /// The flags that `vassal check` or `vassal-check` needs for a certificate's text, if the defaults are too low.
-pub fn raised_flags(problem: &Problem, certificate: &[u8], check: Cost) -> Option<String> {
-    let mut canonical = Vec::new();
-    problem.write_json(&mut canonical).ok()?;
-    let stages = [Cost::of_problem(&canonical), Cost::of_certificate(certificate), check];
+pub fn raised_flags(problem: Option<&Problem>, certificate: &[u8], check: Cost) -> Option<String> {
+    let (reading, length) = problem.map_or(Some(Default::default()), canonical_size)?;
+    let stages = [reading, Cost::of_certificate(certificate), check];
     let default = Limits::default();
     let needs = [
         ("--max-work", stages.iter().map(|stage| stage.work).max()?, default.work, MILLION),
         ("--max-memory", stages.iter().map(|stage| stage.memory).sum(), default.memory, MIB),
-        ("--max-file-size", canonical.len().max(certificate.len()) as u64, default.file_size, MIB),
+        ("--max-file-size", length.max(certificate.len()) as u64, default.file_size, MIB),
     ];
     let raised = needs.into_iter().filter(|(_, need, default, _)| need > default);
     let flags: Vec<_> = raised.map(|(flag, need, _, unit)| format!("{flag} {}", need.div_ceil(unit))).collect();
     (!flags.is_empty()).then(|| flags.join(" "))
+}
+
+/// What reading a canonical problem costs at most, and its length. A batch has one net, which is measured once.
+fn canonical_size(problem: &Problem) -> Option<(Cost, usize)> {
+    static LAST: Mutex<Option<(Weak<Net>, Cost, usize)>> = Mutex::new(None);
+    let (mut last, mut text) = (LAST.lock().unwrap_or_else(PoisonError::into_inner), Vec::new());
+    if last.as_ref().is_none_or(|last| last.0.as_ptr() != Arc::as_ptr(problem.net())) {
+        problem.net().write_head(&mut text).ok()?;
+        *last = Some((Arc::downgrade(problem.net()), Cost::of_problem(&text), text.len()));
+        text.clear();
+    }
+    problem.write_tail(&mut text).ok()?;
+    let ((_, head, length), tail) = (last.as_ref()?, Cost::of_problem(&text));
+    // Each part's work was rounded down.
+    Some((Cost { work: head.work + tail.work + 2, memory: head.memory + tail.memory }, length + text.len()))
 }
 
 #[cfg(test)]
@@ -55,7 +71,7 @@ mod tests {
     #[test]
     fn each_limit_that_is_too_low_is_named_with_a_value_that_will_do() {
         let problem = Problem::from_json(include_str!("../../certificates/examples/farkas.problem.json")).unwrap();
-        let flags = |text: &[u8], work, memory| raised_flags(&problem, text, Cost { work, memory });
+        let flags = |text: &[u8], work, memory| raised_flags(Some(&problem), text, Cost { work, memory });
         assert_eq!(flags(b"{}", 500 * MILLION, 1279 * MIB), None);
         assert_eq!(flags(b"{}", 500 * MILLION + 1, 0).unwrap(), "--max-work 501");
         assert_eq!(flags(b"{}", 600 * MILLION, 1280 * MIB).unwrap(), "--max-work 600 --max-memory 1281");

@@ -1,5 +1,6 @@
 //! The `vassal` command, with one module for each subcommand.
 
+mod answers;
 mod audited;
 mod bench;
 mod check;
@@ -48,7 +49,7 @@ enum Command {
     Check(check::Args),
     /// Check a certificate, and tell it in the model's own names
     Explain(explain::Args),
-    /// Check a certificate, and write it as a Coq theorem, or its arithmetic for an SMT solver
+    /// Check a certificate, and write its parts for another checker, its Coq theorems, or its arithmetic
     Export(export::Args),
     /// Print the canonical problem, or write it for another tool
     Convert(convert::Args),

@@ -8,7 +8,8 @@ use clap::ValueHint;
 use vassal_certificates::{Problem, Region};
 
 use super::output::{Failure, Fallible, is_standard, note};
-use crate::formats::{Input, Model, Query, Question, quoted, stem, unpacked_name};
+use crate::formats::{Input, Model, Query, Question, ReadError, Subject, quoted, stem, unpacked_name};
+use crate::questions::Inquiry;
 
 /// The engines copy the ends of a problem several times. The other commands read larger ones.
 const MAX_SEARCHED_TERMS: usize = 10_000_000;
@@ -47,7 +48,7 @@ pub struct ProblemArgs {
 
     /// Only the property that has this id, of the query file or else of the model's own
     #[arg(long, value_name = "ID", allow_hyphen_values = true, help_heading = "Query")]
-    #[arg(conflicts_with_all = ["deadlock", "target"])]
+    #[arg(conflicts_with_all = ["deadlock", "target", "bound", "bounded", "one_safe", "quasi_live"])]
     property: Option<String>,
 
     /// Search for a configuration at which no transition can fire
@@ -57,6 +58,22 @@ pub struct ProblemArgs {
     /// Search for a configuration that meets a condition, such as 'x = 0 and y >= 2*z'
     #[arg(long, value_name = "CONDITION", group = "question", allow_hyphen_values = true, help_heading = "Query")]
     target: Option<String>,
+
+    /// Find the greatest reachable value of a sum with positive weights, such as 'a + 2*b'
+    #[arg(long, value_name = "SUM", group = "question", allow_hyphen_values = true, help_heading = "Query")]
+    bound: Option<String>,
+
+    /// Ask whether all counters are bounded
+    #[arg(long, group = "question", help_heading = "Query")]
+    bounded: bool,
+
+    /// Ask whether no place ever holds two tokens
+    #[arg(long, group = "question", help_heading = "Query")]
+    one_safe: bool,
+
+    /// Ask whether each transition can fire in some run, and name those that cannot
+    #[arg(long, group = "question", help_heading = "Query")]
+    quasi_live: bool,
 }
 
 fn open(path: &Path) -> Fallible<Input> {
@@ -75,11 +92,15 @@ impl ModelArgs {
         &self.model
     }
 
-    /// Reads the model. Warnings go to standard error.
+    /// Reads the model, which must have no inhibitor arc. Warnings go to standard error.
     pub fn read(&self) -> Fallible<Model> {
+        self.read_by(Model::read)
+    }
+
+    fn read_by(&self, read: fn(&Input) -> Result<Model, ReadError>) -> Fallible<Model> {
         let input = self.text()?;
         self.progress().text = None;
-        let model = Model::read(&input)?;
+        let model = read(&input)?;
         self.warn(model.warnings());
         Ok(model)
     }
@@ -158,10 +179,14 @@ impl ProblemArgs {
     }
 
     fn question<'a>(&'a self, query_file: Option<&'a Input>) -> Question<'a> {
-        match (query_file, &self.property, &self.target) {
-            (Some(input), Some(id), _) => Question::Property(input, id),
-            (Some(input), None, _) => Question::Properties(input),
-            (None, _, Some(target)) => Question::Target(target),
+        match (query_file, &self.property, &self.target, &self.bound) {
+            (Some(input), Some(id), ..) => Question::Property(input, id),
+            (Some(input), None, ..) => Question::Properties(input),
+            (None, _, Some(target), _) => Question::Target(target),
+            (None, _, _, Some(sum)) => Question::Bound(sum),
+            _ if self.bounded => Question::Bounded,
+            _ if self.one_safe => Question::OneSafe,
+            _ if self.quasi_live => Question::QuasiLive,
             _ if self.deadlock => Question::Deadlock,
             _ => Question::Own,
         }
@@ -180,33 +205,59 @@ impl ProblemArgs {
         known.or_else(|| self.question(None).names(unread).ok()?.pop()).unwrap_or(model)
     }
 
-    fn queries(&self, model: &Model, query_file: Option<&Input>) -> Fallible<Vec<Query>> {
+    /// What `ask` makes of the question. A target that is kept beside the model is renamed after the model.
+    fn ask<T>(
+        &self,
+        model: &Model,
+        query_file: Option<&Input>,
+        ask: fn(&Model, Question) -> Result<Vec<T>, ReadError>,
+        name: fn(&mut T) -> &mut String,
+    ) -> Fallible<Vec<T>> {
         if self.property.is_some() && self.query.is_none() && !model.has_properties() {
             return Err(Failure::bad_input("--property needs --query, because the model holds no properties"));
         }
         let question = self.question(query_file);
-        let queries = match self.model.target_beside() {
+        match self.model.target_beside() {
             Some(path) if matches!(question, Question::Own) && !model.has_target() => {
-                let mut queries = model.queries(Question::Properties(&self.model.input(&path)?))?;
-                queries.truncate(1);
-                queries[0].name = stem(self.model.path());
-                queries
+                let mut asked = ask(model, Question::Properties(&self.model.input(&path)?))?;
+                asked.truncate(1);
+                *name(&mut asked[0]) = stem(self.model.path());
+                Ok(asked)
             }
-            _ => model.queries(question)?,
-        };
+            _ => Ok(ask(model, question)?),
+        }
+    }
+
+    fn queries(&self, model: &Model, query_file: Option<&Input>) -> Fallible<Vec<Query>> {
+        let queries = self.ask(model, query_file, Model::queries, |query| &mut query.name)?;
         self.model.warn(queries[0].warnings());
         Ok(queries)
     }
 
-    /// Reads the model and builds every query, for a search.
-    pub fn load_with(&self, query_file: Option<&Input>) -> Fallible<(Model, Vec<Query>)> {
-        let model = self.model.read()?;
-        let queries = self.queries(&model, query_file)?;
-        let Some(query) = queries.iter().find(|query| terms(&query.problem) > MAX_SEARCHED_TERMS) else {
-            return Ok((model, queries));
-        };
+    fn inquiries_with(&self, query_file: Option<&Input>) -> Fallible<Vec<Inquiry>> {
+        let model = self.model.read_by(Model::read_with_inhibitors)?;
+        let asked = self.ask(&model, query_file, Model::asked, |asked| &mut asked.name)?;
+        self.model.warn(&asked[0].warnings);
+        Ok(Inquiry::of(model.into(), asked))
+    }
+
+    /// The questions, which may be of any kind, about a model that may have inhibitor arcs. There is at least one.
+    pub fn inquiries(&self) -> Fallible<Vec<Inquiry>> {
+        self.inquiries_with(self.query_file()?.as_ref())
+    }
+
+    /// The same, for a command that takes only one.
+    pub fn inquiry(&self) -> Fallible<Inquiry> {
+        only(self.inquiries()?)
+    }
+
+    /// The same, for a search.
+    pub fn load_with(&self, query_file: Option<&Input>) -> Fallible<Vec<Inquiry>> {
+        let inquiries = self.inquiries_with(query_file)?;
+        let is_too_large = |inquiry: &&Inquiry| matches!(inquiry.subject(), Subject::Reach(query) if terms(&query.problem) > MAX_SEARCHED_TERMS);
+        let Some(inquiry) = inquiries.iter().find(is_too_large) else { return Ok(inquiries) };
         let limit = format!("the limit of {MAX_SEARCHED_TERMS} terms for a search");
-        let (file, name) = (self.model.path().display(), quoted(&query.name));
+        let (file, name) = (self.model.path().display(), quoted(inquiry.name()));
         Err(Failure::bad_input(format_args!("{file}: the source and the target of {name} are over {limit}")))
     }
 
@@ -246,8 +297,8 @@ fn terms(problem: &Problem) -> usize {
     count(&problem.source().region) + count(&problem.target().region)
 }
 
-pub fn only(queries: Vec<Query>) -> Fallible<Query> {
-    <[Query; 1]>::try_from(queries).map(|[query]| query).map_err(|all| several(all.len()))
+pub fn only<T>(queries: Vec<T>) -> Fallible<T> {
+    <[T; 1]>::try_from(queries).map(|[query]| query).map_err(|all| several(all.len()))
 }
 
 pub fn several(count: usize) -> Failure {

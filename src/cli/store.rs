@@ -12,6 +12,7 @@ use vassal_checker::Cost;
 use super::fit;
 use super::limit_args::raised_flags;
 use super::output::{Failure, Fallible, is_standard, note, write_data};
+use crate::questions::Answer;
 
 /// Most file systems allow 255 bytes in a name. This leaves room for a digest and the extensions.
 const LONGEST_STEM: usize = 200;
@@ -76,6 +77,11 @@ fn is_special(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
+/// Whether writing to the path again replaces what was written before.
+pub fn can_be_replaced(path: &Path) -> bool {
+    !is_standard(path) && !is_special(path)
+}
+
 /// A new temporary file, and the path to rename it to. A link is followed, and stays a link.
 fn temporary_for(path: &Path) -> io::Result<(tempfile::NamedTempFile, PathBuf)> {
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
@@ -90,7 +96,7 @@ fn temporary_for(path: &Path) -> io::Result<(tempfile::NamedTempFile, PathBuf)> 
 
 /// Finds out now, and not after a long search, that a file cannot be written.
 pub fn ensure_writable(path: &Path) -> Fallible<()> {
-    if is_standard(path) || is_special(path) {
+    if !can_be_replaced(path) {
         return Ok(());
     }
     match fs::metadata(path) {
@@ -121,13 +127,21 @@ pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<
 /// It is compressed if the path ends in `.zst`. Without the `cost` of its check, it is checked again to find that.
 pub fn save(path: &Path, problem: &Problem, certificate: &Certificate, cost: Option<Cost>) -> Fallible<()> {
     let (text, cost) = fit::written(problem, certificate, cost).map_err(|cause| Failure::unwritable(path, cause))?;
+    save_text(path, &text, raised_flags(Some(problem), &text, cost))
+}
+
+/// The same for an answer, each of whose parts checks within `cost`.
+pub fn save_answer(path: &Path, answer: &Answer, cost: Cost) -> Fallible<()> {
+    let text = fit::answer_text(answer).map_err(|cause| Failure::unwritable(path, cause))?;
+    save_text(path, &text, raised_flags(None, &text, cost))
+}
+
+fn save_text(path: &Path, text: &[u8], raised_flags: Option<String>) -> Fallible<()> {
     write_file(path, |out| match path.extension() {
-        Some(extension) if extension == "zst" => {
-            zstd::stream::copy_encode(&*text, out, zstd::DEFAULT_COMPRESSION_LEVEL)
-        }
-        _ => out.write_all(&text),
+        Some(extension) if extension == "zst" => zstd::stream::copy_encode(text, out, zstd::DEFAULT_COMPRESSION_LEVEL),
+        _ => out.write_all(text),
     })?;
-    if let Some(flags) = raised_flags(problem, &text, cost) {
+    if let Some(flags) = raised_flags {
         let name = if is_standard(path) { Path::new("standard output") } else { path };
         note(format_args!("warning: {}: to check this certificate, raise a limit: {flags}", name.display()));
     }

@@ -24,7 +24,6 @@ pub use dot::write_dot;
 pub use html::write_html;
 use outline::{Item, Told};
 use plot::Plot;
-#[allow(unused_imports)]
 pub use run::short_run;
 pub use scene::{Scene, walk};
 pub use text::write_text;

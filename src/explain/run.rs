@@ -81,7 +81,6 @@ pub fn power(word: &[String], exponent: &str) -> String {
 }
 
 /// A run or a pump on one line, to go below its verdict.
-#[allow(dead_code)]
 pub fn short_run(problem: &Problem, proof: &Proof) -> Option<String> {
     let (words, mut room, mut word) = (&Words::new(problem.net(), false), SHORT_WORD, Vec::new());
     let mut spell = |factors: &[Factor], word: &mut Vec<String>| {

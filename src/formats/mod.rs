@@ -47,7 +47,6 @@ pub use input::Input;
 pub(crate) use input::{stem, unpacked_name};
 pub use model::Model;
 pub(crate) use petri::need;
-#[allow(unused_imports)]
 pub(crate) use question::{Asked, Subject};
 pub use question::{Query, QueryKind, Question};
 pub(crate) use range::{Range, of_end as ranges};

@@ -2,7 +2,7 @@ use super::*;
 
 fn with_suite() -> Folder {
     let folder = Folder::new();
-    folder.write("zero.spec", "vars a rules a = 0 -> ; init a = 0 target a = 1");
+    folder.write("zero.spec", "vars a b rules a = 0 -> ; a >= 0 -> a' = a + 1; init a = 0, b = 0 target b = 1");
     folder.write(
         "suite.tsv",
         "name\tmodel\tquery\tproperty\texpected\nown\tmutex.vass\t-\t-\tunreachable\n\
@@ -47,11 +47,17 @@ fn a_table_of_the_contest_is_run_by_examinations() {
     folder.write("models/Mutex/ReachabilityCardinality.xml", &file);
     let rows = ["Cardinality\tone\tTRUE", "Cardinality\ttwo\tTRUE", "Cardinality\tthree\t?", "Deadlock\t-\tFALSE"];
     let rows = rows.map(|row| format!("Mutex\tReachability{row}\n")).concat();
-    folder
-        .write("contest.tsv", &format!("instance\texamination\tproperty\tconsensus\n{rows}Mutex\tOneSafe\t-\tTRUE\n"));
+    let table =
+        |rows: &str| folder.write("contest.tsv", &format!("instance\texamination\tproperty\tconsensus\n{rows}"));
+    table(&format!("{rows}Mutex\tLiveness\t-\tTRUE\n"));
     let ran = folder.run("bench contest.tsv --models models").says(1, "decided 3 of 4; wrong 1, rejected 0");
     assert_eq!(column(&ran, 0), ["one", "two", "three", "Mutex-ReachabilityDeadlock"]);
     assert_eq!(column(&ran, 3), ["decided", "wrong", "decided", "decided"]);
     assert!(ran.err.contains("1 rows are left out") && column(&ran, 8).iter().all(|bytes| *bytes != "-"));
     folder.run("bench contest.tsv --models models --expected FALSE,?").says(0, "decided 2 of 2");
+    folder.write("models/Mutex/UpperBounds.xml", &crate::questions::bounds(&["idle", "critical", "lock"]));
+    let rows = ["UpperBounds\tidle\tInf", "UpperBounds\tcritical\t1", "UpperBounds\tlock\t2", "OneSafe\t-\tFALSE"];
+    table(&(rows.map(|row| format!("Mutex\t{row}\n")).concat() + "Mutex\tQuasiLiveness\t-\tTRUE\n"));
+    let ran = folder.run("bench contest.tsv --models models").says(1, "decided 4 of 5; wrong 1, rejected 0");
+    assert_eq!(column(&ran, 2), ["unbounded", "1", "1", "FALSE", "TRUE"]);
 }

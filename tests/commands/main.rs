@@ -9,6 +9,7 @@ mod export;
 mod invariants;
 mod limits;
 mod page;
+mod questions;
 mod reading;
 mod saving;
 mod solve;

@@ -70,7 +70,7 @@ impl<'a> Runner<'a> {
             if let Some((path, checked)) = object["certificate"].as_str().zip(checked.as_ref()) {
                 measurement.certificate_bytes = Some(Path::new(path).metadata()?.len());
                 let check = checked.object(job, row);
-                if check["accepted"] != true || check["verdict"] != object["verdict"] {
+                if check["accepted"] != true || ANSWER_FIELDS.iter().any(|&key| check[key] != object[key]) {
                     note_lines(format!("{}: {} {}", row.name, check["reason"], checked.messages.trim()).lines());
                     measurement.status = Status::Rejected;
                 }
@@ -101,6 +101,7 @@ impl<'a> Runner<'a> {
         command.args(engines.only.iter().map(|name| format!("--only={name}")));
         let engine = engines.engine.to_possible_value().filter(|_| engines.only.is_empty());
         command.args(engine.map(|engine| format!("--engine={}", engine.get_name())));
+        command.args(engines.no_shortcuts.then_some("--no-shortcuts"));
         command.args(engines.memory.map(|most| format!("--memory={most}")));
         command.args(engines.seed.map(|seed| format!("--seed={seed}")));
         command
@@ -130,13 +131,20 @@ impl<'a> Runner<'a> {
     }
 }
 
+/// What `solve` and `check` must agree on.
+const ANSWER_FIELDS: [&str; 3] = ["verdict", "holds", "bound"];
 /// How `solve` says that the checker refused an engine's proof.
 const INTERNAL_ERROR: &str = "internal error";
 
 fn status(row: &Row, object: &Value, solved: &Ended) -> Status {
     let refusal = row.expected.strip_prefix("refused:");
-    // The contest asks whether a property holds, or whether a deadlock is reachable.
-    let truth = |verdict| if object["holds"].as_bool().unwrap_or(verdict == "reachable") { "TRUE" } else { "FALSE" };
+    // The contest asks for a bound, whether a property holds, or whether a deadlock is reachable.
+    let truth = |verdict| match object["bound"].as_str() {
+        Some("unbounded") => "Inf",
+        Some(bound) => bound,
+        None if object["holds"].as_bool().unwrap_or(verdict == "reachable") => "TRUE",
+        None => "FALSE",
+    };
     match (solved.code, object["verdict"].as_str()) {
         _ if solved.messages.contains(INTERNAL_ERROR) => Status::Rejected,
         (Some(3), Some("unknown")) if refusal.is_none() => Status::Unknown,

@@ -32,7 +32,7 @@ pub struct Filters {
 
 pub struct Row {
     pub name: String,
-    /// A verdict, the contest's `TRUE` or `FALSE`, `?`, or `refused:` and a word of the message.
+    /// A verdict, the contest's `TRUE`, `FALSE`, number or `Inf`, `?`, or `refused:` and a word of the message.
     pub expected: String,
 }
 
@@ -124,16 +124,22 @@ fn contest_jobs(folder: &Path, lines: Vec<Line<4>>) -> Result<Vec<Job>, Fault> {
     let (mut jobs, mut skipped) = (Vec::<Job>::new(), 0);
     for (number, [instance, examination, property, consensus]) in lines {
         let mut arguments = vec![folder.join(instance).join("model.pnml").into_os_string()];
-        let is_batch = matches!(examination, "ReachabilityCardinality" | "ReachabilityFireability");
-        if is_batch {
-            arguments.extend(["--query".into(), folder.join(instance).join(format!("{examination}.xml")).into()]);
-        } else if examination == "ReachabilityDeadlock" {
-            arguments.push("--deadlock".into());
-        } else {
-            skipped += 1;
-            continue;
-        }
-        if !["TRUE", "FALSE", "?"].contains(&consensus) {
+        let flag = match examination {
+            "ReachabilityCardinality" | "ReachabilityFireability" | "UpperBounds" => None,
+            "ReachabilityDeadlock" => Some("--deadlock"),
+            "OneSafe" => Some("--one-safe"),
+            "QuasiLiveness" => Some("--quasi-live"),
+            _ => {
+                skipped += 1;
+                continue;
+            }
+        };
+        let (is_batch, file) = (flag.is_none(), folder.join(instance).join(format!("{examination}.xml")));
+        arguments.extend(flag.map_or_else(|| vec!["--query".into(), file.into()], |flag| vec![flag.into()]));
+        let is_number = !consensus.is_empty() && consensus.bytes().all(|byte| byte.is_ascii_digit());
+        if examination == "UpperBounds" && !is_number && !["Inf", "?"].contains(&consensus) {
+            return Err((number, "`consensus` must be a number, Inf or ?".to_owned()));
+        } else if examination != "UpperBounds" && !["TRUE", "FALSE", "?"].contains(&consensus) {
             return Err((number, "`consensus` must be TRUE, FALSE or ?".to_owned()));
         }
         let name = if is_batch { property.to_owned() } else { format!("{instance}-{examination}") };
@@ -144,7 +150,7 @@ fn contest_jobs(folder: &Path, lines: Vec<Line<4>>) -> Result<Vec<Job>, Fault> {
         }
     }
     if skipped > 0 {
-        note(format_args!("{skipped} rows are left out, as their examinations are not about reachability"));
+        note(format_args!("{skipped} rows are left out, as Vassal does not answer their examinations"));
     }
     Ok(jobs)
 }

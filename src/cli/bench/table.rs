@@ -54,7 +54,10 @@ impl Measurement {
     /// Takes the figures from a line of `solve --json`.
     pub fn read(&mut self, object: &Value, wall_seconds: f64, cpu: bool) {
         let text = |key: &str| object[key].as_str().map(str::to_owned);
-        (self.verdict, self.engine) = (text("verdict"), text("engine").or_else(|| text("limit")));
+        let holds = object["holds"].as_bool().filter(|_| object["verdict"] == "decided");
+        let holds = holds.map(|holds| holds.to_string().to_uppercase());
+        (self.verdict, self.engine) =
+            (text("bound").or(holds).or_else(|| text("verdict")), text("engine").or_else(|| text("limit")));
         (self.solve, self.check) = (object["solve_seconds"].as_f64(), object["check_seconds"].as_f64());
         self.total = if cpu { object["cpu_seconds"].as_f64() } else { Some(wall_seconds) };
         self.peak_mib = object["peak_memory_mib"].as_u64();

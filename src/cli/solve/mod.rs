@@ -3,7 +3,6 @@
 
 mod batch;
 mod report;
-
 mod signals;
 mod supervisor;
 
@@ -34,6 +33,8 @@ pub enum EngineChoice {
     Klm,
     /// The decomposition, with linear path schemes for every geometrically 2-dimensional graph
     Paper,
+    /// The decomposition of Leroux and Schmitz, which uses no schemes
+    LerouxSchmitz,
 }
 
 impl From<EngineChoice> for Engine {
@@ -42,6 +43,7 @@ impl From<EngineChoice> for Engine {
             EngineChoice::Auto => Self::Auto,
             EngineChoice::Klm => Self::Klm,
             EngineChoice::Paper => Self::Paper,
+            EngineChoice::LerouxSchmitz => Self::LerouxSchmitz,
         }
     }
 }
@@ -52,6 +54,10 @@ pub struct EngineArgs {
     /// How to decide
     #[arg(long, value_enum, default_value = "auto")]
     pub engine: EngineChoice,
+
+    /// Make the decomposition take only the steps of the papers
+    #[arg(long)]
+    pub no_shortcuts: bool,
 
     /// Run only these engines of the portfolio, which may leave a query undecided
     #[arg(long, value_name = "NAMES", value_delimiter = ',', conflicts_with = "engine")]

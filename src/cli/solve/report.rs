@@ -7,60 +7,73 @@ use serde_json::{Value, json};
 use vassal_certificates::Verdict;
 
 use super::{Args, Expected};
-use crate::cli::output::{Exit, Failure, is_standard, verdict_line};
+use crate::cli::answers::{contest_line, finding_line, finding_object, no_contest_line, unknown_line};
+use crate::cli::output::{Exit, Failure, is_standard};
 use crate::cli::usage::{rounded, usage};
-use crate::formats::{Query, printable};
+use crate::formats::{ReadError, printable};
 use crate::portfolio::{Limit, Solution};
+use crate::questions::{Decision, Finding, Inquiry, Interval};
 
 pub(super) struct Report {
     name: String,
-    verdict: Option<Verdict>,
-    /// The contest's answer: whether the property holds, or the target is reachable.
-    truth: bool,
-    technique: String,
+    finding: Option<Finding>,
     line: String,
+    contest_line: String,
     object: Value,
-    /// What could not be done with the verdict.
+    /// A line to show below the verdict.
+    pub run: Option<String>,
+    /// What could not be done with the verdict, or why there can be none.
     pub failure: Option<Failure>,
 }
 
 impl Report {
     pub fn unknown(name: &str, limit: Limit) -> Self {
-        let reason = match limit {
-            Limit::Timeout => "timeout: the time limit was reached",
-            Limit::Memory => "the memory limit was reached",
-            Limit::Cancelled => "interrupted",
-            Limit::Engines => "the engines gave up",
-        };
         Self {
             name: name.to_owned(),
-            verdict: None,
-            truth: false,
-            technique: String::new(),
-            line: format!("{}: unknown ({reason})", printable(name)),
+            finding: None,
+            line: unknown_line(name, limit, None),
+            contest_line: no_contest_line(name),
             object: json!({"query": name, "verdict": "unknown", "limit": limit.to_string()}),
+            run: None,
             failure: None,
         }
     }
 
-    fn decided(query: &Query, verdict: Verdict, technique: &str, mut object: Value) -> Self {
-        object["query"] = json!(query.name);
-        object["verdict"] = json!(verdict);
-        if let Some(holds) = query.holds(verdict) {
-            object["holds"] = json!(holds);
+    /// The same, with what is proved of a bound.
+    pub fn open(inquiry: &Inquiry, limit: Limit, interval: Option<&Interval>) -> Self {
+        let (line, contest_line) = (unknown_line(inquiry.name(), limit, interval), contest_line(inquiry, None, ""));
+        let mut report = Self { line, contest_line, ..Self::unknown(inquiry.name(), limit) };
+        if let Some(Interval { at_least, at_most }) = interval {
+            report.object["at_least"] = json!(at_least.to_string());
+            at_most.iter().for_each(|at_most| report.object["at_most"] = json!(at_most.to_string()));
         }
+        report
+    }
+
+    pub fn undecidable(inquiry: &Inquiry, error: ReadError) -> Self {
         Self {
-            name: query.name.clone(),
-            verdict: Some(verdict),
-            truth: query.holds(verdict).unwrap_or(verdict == Verdict::Reachable),
-            technique: technique.to_uppercase().replace(|c: char| !c.is_ascii_alphanumeric(), "_"),
-            line: verdict_line(query, verdict),
+            line: format!("{}: unknown (undecidable)", printable(inquiry.name())),
+            object: json!({"query": inquiry.name(), "verdict": "unknown", "reason": error.to_string()}),
+            failure: Some(error.into()),
+            ..Self::open(inquiry, Limit::Engines, None)
+        }
+    }
+
+    fn found(inquiry: &Inquiry, finding: Finding, technique: &str, more: Value) -> Self {
+        let mut object = finding_object(inquiry, &finding);
+        more.as_object().into_iter().flatten().for_each(|(key, value)| object[key] = value.clone());
+        Self {
+            name: inquiry.name().to_owned(),
+            line: finding_line(inquiry, &finding),
+            contest_line: contest_line(inquiry, Some(&finding), technique),
+            finding: Some(finding),
             object,
+            run: None,
             failure: None,
         }
     }
 
-    pub fn solved(query: &Query, solution: &Solution, read_time: Duration) -> Self {
+    pub fn solved(inquiry: &Inquiry, solution: &Solution, read_time: Duration) -> Self {
         let object = json!({
             "engine": solution.engine(),
             "read_seconds": rounded(read_time),
@@ -68,12 +81,23 @@ impl Report {
             "check_seconds": rounded(solution.check_time()),
             "statistics": solution.statistics(),
         });
-        Self::decided(query, solution.verdict(), solution.engine(), object)
+        Self::found(inquiry, Finding::Verdict(solution.verdict()), solution.engine(), object)
     }
 
-    pub fn resumed(query: &Query, verdict: Verdict, path: &Path) -> Self {
+    /// `time` has passed since the files were read.
+    pub fn decided(inquiry: &Inquiry, decision: &Decision, read_time: Duration, time: Duration) -> Self {
+        let object = json!({
+            "engine": decision.engine(),
+            "read_seconds": rounded(read_time),
+            "solve_seconds": rounded(time.saturating_sub(decision.check_time())),
+            "check_seconds": rounded(decision.check_time()),
+        });
+        Self::found(inquiry, decision.finding().clone(), decision.engine(), object)
+    }
+
+    pub fn resumed(inquiry: &Inquiry, finding: Finding, path: &Path) -> Self {
         let object = json!({"resumed": true, "certificate": path.to_string_lossy()});
-        let mut report = Self::decided(query, verdict, "saved certificate", object);
+        let mut report = Self::found(inquiry, finding, "saved certificate", object);
         report.line += "; its saved certificate still checks";
         report
     }
@@ -85,11 +109,11 @@ impl Report {
     }
 
     pub fn exit(&self, expected: Option<Expected>) -> Exit {
-        match (self.verdict, expected) {
+        match (&self.finding, expected) {
             _ if self.failure.is_some() => Exit::BadInput,
             (None, _) => Exit::Unknown,
-            (Some(Verdict::Reachable), Some(Expected::Unreachable))
-            | (Some(Verdict::Unreachable), Some(Expected::Reachable)) => Exit::Refuted,
+            (Some(Finding::Verdict(Verdict::Reachable)), Some(Expected::Unreachable))
+            | (Some(Finding::Verdict(Verdict::Unreachable)), Some(Expected::Reachable)) => Exit::Refuted,
             _ => Exit::Success,
         }
     }
@@ -112,14 +136,6 @@ impl Report {
             }
             return self.object.to_string();
         }
-        let name = printable(&self.name);
-        match (args.mcc, self.verdict) {
-            (false, _) => self.line,
-            (true, None) => format!("FORMULA {name} CANNOT_COMPUTE"),
-            (true, Some(_)) => {
-                let truth = if self.truth { "TRUE" } else { "FALSE" };
-                format!("FORMULA {name} {truth} TECHNIQUES CERTIFIED {}", self.technique)
-            }
-        }
+        if args.mcc { self.contest_line } else { self.line }
     }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::Session;
 use super::report::Report;
-use crate::cli::output::{Exit, Fallible, note, print};
+use crate::cli::output::{Exit, Fallible, note, note_lines, print};
 use crate::cli::usage::usage;
 use crate::portfolio::{Limit, resident_mib};
 
@@ -18,10 +18,14 @@ const GRACE: Duration = Duration::from_millis(500);
 const LONGEST_HOLD: Duration = Duration::from_secs(1);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 
+pub(super) type Interim = Box<dyn FnOnce(Limit) -> Report + Send>;
+
 pub(super) enum Event {
     Named(Vec<String>),
     /// Reading is over, and from now on the searches watch the memory.
     Read,
+    /// What to report if a limit comes before the query is finished.
+    Interim(usize, Interim),
     Finished(usize, Report),
     Ended(Fallible<()>),
 }
@@ -30,6 +34,7 @@ pub(super) struct Supervisor<'s> {
     session: &'s Session,
     /// The names of the queries with no report yet.
     open: BTreeMap<usize, String>,
+    interim: BTreeMap<usize, Interim>,
     held: BTreeMap<usize, (Instant, Report)>,
     total: usize,
     reading: bool,
@@ -45,6 +50,7 @@ impl<'s> Supervisor<'s> {
         Self {
             session,
             open: BTreeMap::from([(0, session.args.problem.provisional_name())]),
+            interim: BTreeMap::new(),
             held: BTreeMap::new(),
             total: 1,
             reading: true,
@@ -59,7 +65,8 @@ impl<'s> Supervisor<'s> {
         self.clear_progress();
         for (index, name) in std::mem::take(&mut self.open) {
             if let Ok(limit) = ended {
-                self.held.insert(index, (Instant::now(), Report::unknown(&name, limit)));
+                let report = self.interim.remove(&index).map_or_else(|| Report::unknown(&name, limit), |at| at(limit));
+                self.held.insert(index, (Instant::now(), report));
             }
         }
         self.print_ready()?;
@@ -75,9 +82,9 @@ impl<'s> Supervisor<'s> {
                     (self.total, self.open) = (names.len(), names.into_iter().enumerate().collect())
                 }
                 Ok(Event::Read) => self.reading = false,
+                Ok(Event::Interim(index, interim)) => drop(self.interim.insert(index, interim)),
                 Ok(Event::Finished(index, report)) => {
-                    self.open.remove(&index);
-                    self.held.insert(index, (Instant::now(), report));
+                    self.held.extend(self.open.remove(&index).map(|_| (index, (Instant::now(), report))));
                 }
                 Ok(Event::Ended(result)) => {
                     result?;
@@ -117,17 +124,18 @@ impl<'s> Supervisor<'s> {
             if *entry.key() > first_open && entry.get().0.elapsed() < LONGEST_HOLD {
                 break;
             }
-            let (_, report) = entry.remove();
+            let (_, mut report) = entry.remove();
             self.clear_progress();
             self.exit = self.exit.max(report.exit(args.expect));
-            let remark = report.remark(args);
+            let (remark, run) = (report.remark(args), report.run.take());
             let line = report.into_line(args, self.session.start.elapsed());
             if args.stdout_is_taken() {
                 note(line)
             } else {
                 print(line)?
             }
-            remark.into_iter().for_each(note);
+            run.into_iter().try_for_each(print)?;
+            remark.into_iter().for_each(|remark| note_lines(remark.lines()));
         }
         Ok(())
     }

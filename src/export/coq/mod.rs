@@ -8,6 +8,8 @@ use vassal_certificates::{Certificate, Endpoint, Problem, Region, Transition};
 
 use script::{Script, identifiers, string};
 
+const IMPORTS: &str = "From Coq Require Import Ascii String.\nFrom Vassal Require Import Checker.\n";
+
 /// Beyond this many bytes `coqc` needs minutes.
 pub const COMFORTABLE_BYTES: usize = 2 << 20;
 
@@ -20,8 +22,19 @@ pub fn claim(certificate: &Certificate) -> &'static str {
     }
 }
 
-/// The text of a `.v` file. No name from the model stands in a comment, where it could end the comment.
-pub fn theorem(problem: &Problem, certificate: &Certificate) -> String {
+/// The text of a `.v` file. Of several theorems, each has a module.
+pub fn theorems(parts: &[(&Problem, &Certificate)]) -> String {
+    if let [(problem, certificate)] = parts {
+        return theorem(problem, certificate, IMPORTS);
+    }
+    let module = |(number, (problem, certificate)): (usize, &(&Problem, &Certificate))| {
+        format!("\nModule Part_{number}.\n{}End Part_{number}.\n", theorem(problem, certificate, ""))
+    };
+    [IMPORTS.to_owned()].into_iter().chain((1..).zip(parts).map(module)).collect()
+}
+
+/// No name from the model stands in a comment, where it could end the comment.
+fn theorem(problem: &Problem, certificate: &Certificate, imports: &str) -> String {
     let (net, verdict) = (problem.net(), claim(certificate));
     let mut script = Script::new(identifiers("c", net.counters()));
     script.line(format_args!(
@@ -29,7 +42,7 @@ pub fn theorem(problem: &Problem, certificate: &Certificate) -> String {
          coqc -Q spec/coq Vassal FILE.v\n    The canonical problem has the SHA-256\n    {}. *)\n",
         certificate.problem_sha256()
     ));
-    script.line("From Coq Require Import Ascii String.\nFrom Vassal Require Import Checker.\n");
+    script.line(imports);
     define_problem(&mut script, problem);
     script.line("\n(** * The certificate, which need not be read *)\n");
     let (statement, lemma) = match certificate.proof() {
