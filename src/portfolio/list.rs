@@ -24,7 +24,7 @@ impl<F> Entry<F> {
     /// Whether its refutations list markings. One that is too long for a check with the default limits is dropped,
     /// so that it does not stand in the way of a shorter proof.
     pub fn enumerates(&self) -> bool {
-        matches!(self.name, "unfold" | "explore")
+        matches!(self.name, "unfold" | "explore" | "meet" | "polyhedra")
     }
 }
 
@@ -34,12 +34,15 @@ const fn entry<F>(name: &'static str, run: F, share: u64, delay: u64) -> Entry<F
 
 const KLM: Entry<ForOne> = entry("klm", klm::klm::<true>, 1, 64);
 
-const FOR_ONE: [Entry<ForOne>; 9] = [
+const FOR_ONE: [Entry<ForOne>; 12] = [
     entry("walk", engines::walk, 3, 4),
     entry("equation", engines::equation, 5, 2),
     entry("search", engines::search, 4, 6),
     entry("directed", engines::directed, 2, 12),
     entry("guess", engines::guess, 2, 16),
+    entry("polyhedra", engines::polyhedra, 1, 32),
+    entry("loops", engines::loops, 1, 32),
+    entry("meet", engines::meet, 1, 32),
     entry("unfold", engines::unfold, 1, 16),
     entry("backward", engines::backward, 1, 32),
     entry("ic3", engines::ic3, 1, 32),
@@ -69,11 +72,13 @@ pub fn for_one(problem: &Problem, options: &Options) -> Vec<Entry<ForOne>> {
     if let Some(entry) = entries.iter_mut().find(|entry| entry.name == KLM.name) {
         (entry.name, entry.run) = options.decomposition();
     }
-    if let Some(position) = entries.iter().position(|entry| Some(entry.name) == leader(problem)) {
-        let share = entries.iter().map(|entry| entry.share).sum();
-        entries[..=position].rotate_right(1);
-        (entries[0].share, entries[0].delay) = (share, 0);
+    let leaders = leaders(problem);
+    for entry in &mut entries {
+        if let Some(&(name, share)) = leaders.iter().find(|leader| leader.0 == entry.name) {
+            *entry = Entry { share, delay: if name == leaders[0].0 { 0 } else { entry.delay }, ..*entry };
+        }
     }
+    entries.sort_by_key(|entry| leaders.first().is_none_or(|leader| leader.0 != entry.name));
     entries
 }
 
@@ -82,11 +87,11 @@ pub fn for_all(queries: usize, options: &Options) -> impl Iterator<Item = Entry<
     FOR_ALL.into_iter().filter(move |entry| is_wanted(options, entry.name) && (queries > 1 || entry.name != "walk"))
 }
 
-/// The engine that is quickest on problems of this kind, if one is. It goes first, with about half of the time.
-fn leader(problem: &Problem) -> Option<&'static str> {
+/// The engines that are best on problems of this kind, with larger shares. The first of them goes first.
+fn leaders(problem: &Problem) -> &'static [(&'static str, u64)] {
     if problem.net().counters().len() <= FEW_COUNTERS {
-        return Some(KLM.name);
+        return &[(KLM.name, 20), ("polyhedra", 28), ("loops", 5), ("meet", 4)];
     }
     // Walks seldom hit one configuration, and the state equation says most about it.
-    matches!(problem.target().region, Region::Exact(_)).then_some("directed")
+    if matches!(problem.target().region, Region::Exact(_)) { &[("directed", 20)] } else { &[] }
 }
