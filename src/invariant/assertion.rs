@@ -146,7 +146,7 @@ pub fn evaluate(form: &Form, value: &impl Fn(Var) -> Int) -> Int {
 pub type Interval = [Option<Int>; 2];
 
 /// The least value of a form if `end` is 0, and the greatest if it is 1.
-pub fn extreme(form: &Form, end: usize, range: &impl Fn(Var) -> Interval) -> Option<Int> {
+fn extreme(form: &Form, end: usize, range: &impl Fn(Var) -> Interval) -> Option<Int> {
     form.terms.iter().try_fold(form.constant.clone(), |total, (variable, factor)| {
         Some(total + factor * range(*variable)[end ^ usize::from(factor.is_negative())].as_ref()?)
     })

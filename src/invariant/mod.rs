@@ -3,9 +3,11 @@
 mod assertion;
 mod closed;
 mod pieces;
+mod rows;
 mod search;
 #[cfg(test)]
 mod tests;
+mod trim;
 mod witness;
 
 use std::sync::Arc;

@@ -2,27 +2,28 @@
 //!
 //! The search solves only the rows that it has had to assume. Every other counter keeps its value at the background, a
 //! source, so a goal about one transition stays near that transition however large the invariant is. A fact that fails
-//! at the solution is assumed or split, and a split that its proof does not cite is dropped.
+//! at the solution is assumed or split, and a split that its proof does not cite is dropped. A goal that does not end
+//! soon starts again with all its facts, and then lets bounds on single variables do most of the work.
 //!
-//! All rows are over the counters at one point. A fact about the point after a step is moved to the point before, and
-//! each leaf that cites it cites the step's rows too.
+//! All rows are over the counters at one point. A fact about the point after a step is moved to the point before.
 
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use vassal_certificates::proof::{Label, Premise, Slot, Step, Var};
-use vassal_certificates::{BigInt, Sum};
 
-use super::assertion::{Assertion, Change, Interval, Table, extreme, truth};
+use super::assertion::{Assertion, Change, Table, evaluate, truth};
+use super::rows::{Assumed, Mark, Rows};
+use super::trim::{cited, with_what_it_cites};
 use super::witness;
-use crate::arith::{Int, Relation};
+use crate::arith::Int;
 use crate::budget::{Budget, Stop};
-use crate::proof::{Conjunction, Form, Labels, Linear, Model, Solved};
+use crate::proof::{Form, Labels, Linear, Model, Solved};
 
-/// The rows of a conjunction this short are assumed at once.
+/// The rows of a conjunction this short are assumed at once, and a disjunction this short is watched.
 const SHORT: usize = 16;
-/// After so many solutions with no split, every row is assumed, in place of a long chain of them one by one.
-const PATIENCE: usize = 32;
+/// After so many solutions, a goal starts again with all its facts.
+const PATIENCE: usize = 24;
 
 pub enum Halt {
     /// The values of the variables that differ from the background's, at a point where all that the goal says is true.
@@ -83,13 +84,6 @@ struct Fact<'a> {
     frame: Rc<Frame<'a>>,
 }
 
-struct Assumed<'a> {
-    premise: Premise,
-    row: Linear,
-    /// The row as it was written, if it is about the point after the step.
-    later: Option<&'a Linear>,
-}
-
 /// A label whose point is in none of these pieces.
 #[derive(Clone, Copy)]
 pub struct Outside<'a> {
@@ -107,18 +101,22 @@ pub struct Search<'a> {
     held: Vec<(Label, &'a Table, Rc<Frame<'a>>)>,
     outside: Option<Outside<'a>>,
     denied: FxHashSet<u32>,
+    /// The facts that are not assumed as rows, and the positions of the short lists among them by variable.
     pending: Vec<Fact<'a>>,
+    watched: FxHashMap<Var, Vec<usize>>,
+    /// So many of the first bounds have left no watched list with one possible member.
+    scanned: usize,
     /// The lists of which a member is supposed. They hold once its facts do.
     taken_apart: FxHashSet<Premise>,
-    assumed: Vec<Assumed<'a>>,
-    /// So many of the first assumed rows are known to have a solution.
-    solvable: usize,
+    rows: Rows<'a>,
+    /// The solutions that are left before it starts again, unless it has done so.
+    patience: Option<usize>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(setting: Setting<'a>, labels: &'a Labels, point: Label, outside: Option<Outside<'a>>) -> Self {
-        let (held, denied, pending, taken_apart, assumed) = Default::default();
-        Self { setting, labels, point, held, outside, denied, pending, taken_apart, assumed, solvable: 0 }
+        let (held, denied, pending, watched, scanned, taken_apart, rows, patience) = Default::default();
+        Self { setting, labels, point, held, outside, denied, pending, watched, scanned, taken_apart, rows, patience }
     }
 
     /// Adds the facts of a label.
@@ -132,19 +130,50 @@ impl<'a> Search<'a> {
 
     /// Adds a row over the counters at the search's point.
     pub fn assume(&mut self, premise: Premise, row: Linear) {
-        self.assumed.push(Assumed { premise, row, later: None });
+        self.rows.push(Assumed { premise, row, later: None });
     }
 
     pub fn refute(&mut self) -> Result<Vec<Step>, Halt> {
-        let (assumed, pending, mut opening) = (self.assumed.len(), self.pending.len(), Vec::new());
-        let proof = self.close(&mut opening)?;
-        self.forget(assumed, pending);
+        let has_tables = !self.held.is_empty() || self.outside.is_some();
+        self.patience = has_tables.then_some(PATIENCE);
+        match self.scoped(Self::close) {
+            Err(Halt::Stopped(Stop::Spent)) if self.patience.take() == Some(0) => {}
+            result => return result,
+        }
+        let held = std::mem::take(&mut self.held);
+        let result = self.scoped(|search, opening| {
+            let pieces = search.outside.map_or(0, |outside| outside.union.numbers.len());
+            let mut all = Vec::from_iter((0..pieces).flat_map(|position| search.deny(position, opening)));
+            all.extend(held.iter().flat_map(|(label, table, frame)| facts(*label, &table.members, frame)));
+            all.into_iter().for_each(|fact| search.take(fact));
+            search.close(opening)
+        });
+        self.held = held;
+        result
+    }
+
+    /// Runs a proof, which lists the steps that give it more facts, and then forgets what it has added.
+    fn scoped(
+        &mut self,
+        prove: impl FnOnce(&mut Self, &mut Vec<Step>) -> Result<Vec<Step>, Halt>,
+    ) -> Result<Vec<Step>, Halt> {
+        let (mark, mut opening) = ((self.rows.mark(), self.pending.len(), self.scanned), Vec::new());
+        let proof = prove(self, &mut opening);
+        self.forget(mark);
         for step in &opening {
             if let Step::Outside { piece, .. } = step {
                 self.denied.remove(piece);
             }
         }
-        Ok(with_what_it_cites(opening, proof))
+        Ok(with_what_it_cites(opening, proof?))
+    }
+
+    fn forget(&mut self, (rows, pending, scanned): (Mark, usize, usize)) {
+        for fact in self.pending.split_off(pending) {
+            self.watches(&fact).iter().for_each(|variable| _ = self.watched.get_mut(variable).and_then(Vec::pop));
+        }
+        self.rows.forget(rows);
+        self.scanned = scanned;
     }
 
     /// Refutes the goal of a step by denying `piece` for the own variables of `held`, with 1 added to `count`.
@@ -162,11 +191,14 @@ impl<'a> Search<'a> {
         let (denial, case) = self.labels.fresh_pair();
         let frame = Rc::new(Frame { step: outside.step, own: Own::Signed(label, count) });
         let (failures, mut steps) = (piece.denial.disjuncts(), Vec::new());
+        let refute = |search: &mut Self, failure: &'a Assertion| {
+            search.scoped(|search, _| {
+                search.add(case, failure.conjuncts(), &frame);
+                search.refute()
+            })
+        };
         if !whole {
-            return in_doubt
-                .iter()
-                .try_for_each(|at| self.suppose(case, &failures[*at], &frame).map(drop))
-                .map(|()| steps);
+            return in_doubt.iter().try_for_each(|at| refute(self, &failures[*at]).map(drop)).map(|()| steps);
         }
         let terms = (0..piece.own as u32).map(|slot| self.meaning(&frame, Var::Own(Slot(slot))).to_affine());
         steps.push(Step::Outside { id: denial, of: outside.label, piece: piece.number, terms: terms.collect() });
@@ -174,45 +206,61 @@ impl<'a> Search<'a> {
         let before = Rc::new(Frame { step: None, own: Own::Signed(label, None) });
         for (position, failure) in failures.iter().enumerate() {
             if in_doubt.binary_search(&position).is_ok() {
-                steps.extend(self.suppose(case, failure, &frame)?);
+                steps.extend(refute(self, failure)?);
                 continue;
             }
             let mut alone = Search::new(self.setting, self.labels, self.point, None);
             let premise = Premise::Fact(label, Slot(position as u32));
             alone.take(Fact { premise, condition: &held.members[position], frame: Rc::clone(&before) });
-            steps.extend(alone.suppose(case, failure, &frame)?);
+            steps.extend(refute(&mut alone, failure)?);
         }
         Ok(steps)
     }
 
     /// Refutes the goal, once the steps that it adds to `opening` have given their facts.
     fn close(&mut self, opening: &mut Vec<Step>) -> Result<Vec<Step>, Halt> {
-        for round in 1.. {
-            let point = match self.solve()? {
-                Ok(point) => point,
-                Err(steps) => return Ok(steps),
+        loop {
+            if let Some(conflict) = self.rows.propagate(self.setting.budget)?
+                && let Solved::Refuted(steps) = self.solve(Some(&conflict))?
+            {
+                return Ok(steps);
+            }
+            if let Some(fact) = self.forced()? {
+                return self.split(&fact);
+            }
+            let point = match self.solve(None)? {
+                Solved::Model(model) => self.point_of(&model)?,
+                Solved::Refuted(steps) => return Ok(steps),
             };
-            let (rows, lists): (Vec<_>, Vec<_>) =
-                self.failing(&point, round == PATIENCE, opening)?.into_iter().partition(is_row);
+            let (rows, lists): (Vec<_>, Vec<_>) = self
+                .failing(&point, opening)?
+                .into_iter()
+                .partition(|fact| matches!(fact.condition, Assertion::Row(_)));
             if !rows.is_empty() {
                 rows.into_iter().for_each(|fact| self.take(fact));
             } else if let Some(fact) = self.narrowest(lists)? {
-                self.taken_apart.insert(fact.premise);
-                let proof = self.split(&fact);
-                self.taken_apart.remove(&fact.premise);
-                return proof;
+                return self.split(&fact);
             } else if !self.deny_quantified(&point, opening)? {
                 return Err(Halt::Found(point));
             }
         }
-        unreachable!("the rounds have no end")
     }
 
     fn split(&mut self, fact: &Fact<'a>) -> Result<Vec<Step>, Halt> {
+        self.taken_apart.insert(fact.premise);
+        let proof = self.each_case(fact);
+        self.taken_apart.remove(&fact.premise);
+        proof
+    }
+
+    fn each_case(&mut self, fact: &Fact<'a>) -> Result<Vec<Step>, Halt> {
         let id = self.labels.fresh();
         let mut steps = vec![Step::Case { id, fact: fact.premise }];
         for case in fact.condition.disjuncts() {
-            let proof = self.suppose(id, case, &fact.frame)?;
+            let proof = self.scoped(|search, opening| {
+                search.add(id, case.conjuncts(), &fact.frame);
+                search.close(opening)
+            })?;
             self.setting.budget.tick(proof.len())?;
             if !proof.iter().flat_map(cited).any(|label| label == id) {
                 return Ok(proof);
@@ -225,32 +273,35 @@ impl<'a> Search<'a> {
         Ok(steps)
     }
 
-    fn suppose(&mut self, label: Label, case: &'a Assertion, frame: &Rc<Frame<'a>>) -> Result<Vec<Step>, Halt> {
-        let (assumed, pending) = (self.assumed.len(), self.pending.len());
-        self.add(label, case.conjuncts(), frame);
-        let proof = self.refute();
-        self.forget(assumed, pending);
-        proof
-    }
-
-    fn forget(&mut self, assumed: usize, pending: usize) {
-        self.assumed.truncate(assumed);
-        self.pending.truncate(pending);
-        self.solvable = self.solvable.min(assumed);
-    }
-
-    fn add(&mut self, label: Label, facts: &'a [Assertion], frame: &Rc<Frame<'a>>) {
-        for (slot, condition) in (0..).map(Slot).zip(facts) {
-            let fact = Fact { premise: Premise::Fact(label, slot), condition, frame: Rc::clone(frame) };
-            if facts.len() <= SHORT { self.take(fact) } else { self.pending.push(fact) }
+    fn add(&mut self, label: Label, conjuncts: &'a [Assertion], frame: &Rc<Frame<'a>>) {
+        for fact in facts(label, conjuncts, frame) {
+            if conjuncts.len() <= SHORT { self.take(fact) } else { self.keep(fact) }
         }
     }
 
-    /// Assumes a row, and keeps a list for when it fails.
+    /// Assumes a row, and keeps a list.
     fn take(&mut self, fact: Fact<'a>) {
-        let Assertion::Row(written) = fact.condition else { return self.pending.push(fact) };
+        let Assertion::Row(written) = fact.condition else { return self.keep(fact) };
         let row = self.instance(&fact.frame, written);
-        self.assumed.push(Assumed { premise: fact.premise, row, later: fact.frame.step.and(Some(written)) });
+        self.rows.push(Assumed { premise: fact.premise, row, later: fact.frame.step.and(Some(written)) });
+    }
+
+    /// Keeps a fact for when it fails.
+    fn keep(&mut self, fact: Fact<'a>) {
+        for variable in self.watches(&fact) {
+            self.watched.entry(variable).or_default().push(self.pending.len());
+        }
+        self.pending.push(fact);
+    }
+
+    /// The counters of a short disjunction.
+    fn watches(&self, fact: &Fact) -> Vec<Var> {
+        let at_point =
+            |variable| if let Var::Current(counter) = variable { Some(Var::At(self.point, counter)) } else { None };
+        match fact.condition {
+            Assertion::Any(cases) if cases.len() <= SHORT => fact.condition.variables().filter_map(at_point).collect(),
+            _ => Vec::new(),
+        }
     }
 
     fn meaning(&self, frame: &Frame, variable: Var) -> Form {
@@ -281,121 +332,98 @@ impl<'a> Search<'a> {
     fn holds(&self, condition: &Assertion, frame: &Frame, point: &Point) -> bool {
         condition.holds(&|variable| match variable {
             Var::Current(counter) => self.value(point, Var::At(self.point, counter)) + shift(frame.step, variable),
-            _ => super::assertion::evaluate(&self.meaning(frame, variable), &|inner| self.value(point, inner)),
+            _ => evaluate(&self.meaning(frame, variable), &|inner| self.value(point, inner)),
         })
     }
 
-    /// A solution of the assumed rows, or their refutation.
-    fn solve(&mut self) -> Result<Result<Point, Vec<Step>>, Stop> {
-        // Most conflicts are between the new rows and those that share a variable with them.
-        if self.solvable > 4 * SHORT {
-            let variables = |it: &Assumed| Vec::from_iter(it.row.form.terms.iter().map(|term| term.0));
-            let new: FxHashSet<_> = self.assumed[self.solvable..].iter().flat_map(variables).collect();
-            let is_near = |it: &&Assumed| it.row.form.terms.iter().any(|term| new.contains(&term.0));
-            let near = Vec::from_iter(self.assumed.iter().filter(is_near));
-            self.setting.budget.tick(2 * self.assumed.len())?;
-            if 4 * near.len() < self.assumed.len()
-                && let Solved::Refuted(steps) = self.solve_rows(&near)?
-            {
-                return Ok(Err(steps));
-            }
-        }
-        let model = match self.solve_rows(&Vec::from_iter(&self.assumed))? {
-            Solved::Model(model) => model,
-            Solved::Refuted(steps) => return Ok(Err(steps)),
-        };
-        self.solvable = self.assumed.len();
-        let variables = self.assumed.iter().flat_map(|it| &it.row.form.terms).map(|term| term.0);
-        let moved = variables.map(|variable| (variable, model.get(variable)));
-        Ok(Ok(moved.filter(|(variable, value)| self.value(&Point::default(), *variable) != *value).collect()))
+    fn solve(&self, only: Option<&[usize]>) -> Result<Solved, Stop> {
+        self.rows.solve(only, self.point, self.labels, self.setting.budget)
     }
 
-    fn solve_rows(&self, rows: &[&Assumed]) -> Result<Solved, Stop> {
-        let mut conjunction = Conjunction::default();
-        rows.iter().for_each(|it| conjunction.push(it.premise, &it.row));
-        let mut solved = conjunction.solve(self.labels, self.setting.budget)?;
-        let Solved::Refuted(steps) = &mut solved else { return Ok(solved) };
-        let later: FxHashMap<_, _> = rows.iter().filter_map(|it| Some((it.premise, it.later?))).collect();
-        for step in steps {
-            let Step::Farkas(multipliers) = step else { continue };
-            let mut all = multipliers.terms().to_vec();
-            for (premise, times) in multipliers.terms() {
-                for (variable, factor) in later.get(premise).iter().flat_map(|row| &row.form.terms) {
-                    let Var::Current(counter) = variable else { continue };
-                    all.push((Premise::Step(self.point, *counter), -times * BigInt::from(factor)));
-                }
-            }
-            *multipliers = Sum::from_iter(all).normalized();
-        }
-        Ok(solved)
+    /// The point of a solution, unless the search has run out of patience.
+    fn point_of(&mut self, model: &Model) -> Result<Point, Stop> {
+        self.patience = self.patience.map(|left| left.saturating_sub(1));
+        let values = self.rows.variables().map(|variable| (variable, model.get(variable)));
+        let moved = values.filter(|(variable, value)| self.value(&Point::default(), *variable) != *value);
+        if self.patience == Some(0) { Err(Stop::Spent) } else { Ok(moved.collect()) }
     }
 
-    /// The facts that fail at the point, with those of the plain pieces that it lies in, which are denied for that.
-    /// With `every_row`, each row of the tables counts as failing.
-    fn failing(&mut self, point: &Point, every_row: bool, opening: &mut Vec<Step>) -> Result<Vec<Fact<'a>>, Stop> {
+    /// Denies the plain piece at this position in the union, unless that is done, and gives the facts of that.
+    fn deny(&mut self, position: usize, opening: &mut Vec<Step>) -> Vec<Fact<'a>> {
+        let Some(Outside { label, union, step, .. }) = self.outside else { return Vec::new() };
+        if !self.denied.insert(union.numbers[position]) {
+            return Vec::new();
+        }
+        let (id, frame) = (self.labels.fresh(), Rc::new(Frame { step, own: Own::Terms(Vec::new()) }));
+        opening.push(Step::Outside { id, of: label, piece: union.numbers[position], terms: Vec::new() });
+        facts(id, union.denials.members[position].conjuncts(), &frame).collect()
+    }
+
+    /// The positions in a table of what fails at the point.
+    fn failing_in(&self, table: &Table, frame: &Frame, point: &Point) -> Result<Vec<usize>, Stop> {
         let as_in_piece = |variable: &Var| match *variable {
             Var::At(_, counter) => Var::Current(counter),
             Var::Signed(_, slot) => Var::Own(slot),
             other => other,
         };
-        let failing_in = |search: &Self, table: &Table, frame: &Frame| {
-            let stepped = frame.step.into_iter().flatten().map(|term| term.0);
-            let mut found = match every_row {
-                true => Vec::from_iter(0..table.members.len()),
-                false => table.suspects(&Vec::from_iter(point.keys().map(as_in_piece).chain(stepped))),
-            };
-            search.setting.budget.tick(point.len() + 10 * found.len())?;
-            found.retain(|at| {
-                let member = &table.members[*at];
-                every_row && matches!(member, Assertion::Row(_)) || !search.holds(member, frame, point)
-            });
-            Ok(found)
-        };
-        let mut facts = Vec::new();
-        if let Some(Outside { label, union, step, .. }) = self.outside {
-            let frame = Rc::new(Frame { step, own: Own::Terms(Vec::new()) });
-            for position in failing_in(self, &union.denials, &frame)? {
-                let (piece, condition) = (union.numbers[position], &union.denials.members[position]);
-                if self.denied.insert(piece) {
-                    let id = self.labels.fresh();
-                    opening.push(Step::Outside { id, of: label, piece, terms: Vec::new() });
-                    let slots = (0..).map(Slot).zip(condition.conjuncts());
-                    let given = slots.map(|(slot, condition)| (Premise::Fact(id, slot), condition));
-                    for (premise, condition) in given {
-                        let fact = Fact { premise, condition, frame: Rc::clone(&frame) };
-                        if every_row && is_row(&fact) { facts.push(fact) } else { self.pending.push(fact) }
-                    }
-                }
+        let stepped = frame.step.into_iter().flatten().map(|term| term.0);
+        let mut found = table.suspects(&Vec::from_iter(point.keys().map(as_in_piece).chain(stepped)));
+        self.setting.budget.tick(point.len() + 20 * found.len())?;
+        found.retain(|at| !self.holds(&table.members[*at], frame, point));
+        Ok(found)
+    }
+
+    /// The facts that fail at the point, with those of the plain pieces that it lies in, which are denied for that.
+    fn failing(&mut self, point: &Point, opening: &mut Vec<Step>) -> Result<Vec<Fact<'a>>, Stop> {
+        if let Some(Outside { union, step, .. }) = self.outside {
+            for position in self.failing_in(&union.denials, &Frame { step, own: Own::Terms(Vec::new()) }, point)? {
+                self.deny(position, opening).into_iter().for_each(|fact| self.keep(fact));
             }
         }
+        let mut facts = Vec::new();
         for (label, table, frame) in &self.held {
-            facts.extend(failing_in(self, table, frame)?.into_iter().map(|position| Fact {
+            facts.extend(self.failing_in(table, frame, point)?.into_iter().map(|position| Fact {
                 premise: Premise::Fact(*label, Slot(position as u32)),
                 condition: &table.members[position],
                 frame: Rc::clone(frame),
             }));
         }
-        self.setting.budget.tick(10 * self.pending.len())?;
-        facts.extend(self.pending.iter().filter(|fact| !self.holds(fact.condition, &fact.frame, point)).cloned());
+        facts.retain(|fact| !self.taken_apart.contains(&fact.premise));
+        self.setting.budget.tick(20 * self.pending.len())?;
+        let open = self.pending.iter().filter(|fact| !self.taken_apart.contains(&fact.premise));
+        facts.extend(open.filter(|fact| !self.holds(fact.condition, &fact.frame, point)).cloned());
         Ok(facts)
     }
 
-    /// The list with the fewest members that the bounds on single variables leave possible.
+    /// How many members of a list the bounds leave possible, unless they make one true.
+    fn width(&self, fact: &Fact) -> Result<Option<usize>, Stop> {
+        let (cases, range) = (fact.condition.disjuncts(), |variable| self.rows.range(variable));
+        self.setting.budget.tick(40 * cases.len())?;
+        let truth = |row: &Linear| truth(&self.instance(&fact.frame, row), &range);
+        let possible = Vec::from_iter(cases.iter().filter(|case| case.holds_if(&|row| truth(row) != Some(false))));
+        Ok((!possible.iter().any(|case| case.holds_if(&|row| truth(row) == Some(true)))).then_some(possible.len()))
+    }
+
+    /// A watched list of which the bounds leave at most one member possible.
+    fn forced(&mut self) -> Result<Option<Fact<'a>>, Stop> {
+        while let Some(variable) = self.rows.tightened(self.scanned) {
+            for fact in self.watched.get(&variable).into_iter().flatten().map(|at| &self.pending[*at]) {
+                if !self.taken_apart.contains(&fact.premise) && matches!(self.width(fact)?, Some(0 | 1)) {
+                    return Ok(Some(fact.clone()));
+                }
+            }
+            self.scanned += 1;
+        }
+        Ok(None)
+    }
+
     fn narrowest(&self, mut lists: Vec<Fact<'a>>) -> Result<Option<Fact<'a>>, Stop> {
-        lists.retain(|fact| !self.taken_apart.contains(&fact.premise));
         if lists.len() < 2 {
             return Ok(lists.pop());
         }
-        let mut bounds = Bounds::default();
-        (0..2).for_each(|_| self.assumed.iter().for_each(|it| bounds.tighten(&it.row)));
-        let cases: usize = lists.iter().map(|fact| fact.condition.disjuncts().len()).sum();
-        self.setting.budget.tick(30 * (self.assumed.len() + cases))?;
-        let width = |fact: &Fact| {
-            let may_hold = |row: &Linear| truth(&self.instance(&fact.frame, row), &|v| bounds.get(v)) != Some(false);
-            let cases = fact.condition.disjuncts();
-            (cases.iter().filter(|case| case.holds_if(&may_hold)).count(), cases.len())
-        };
-        Ok(lists.into_iter().min_by_key(width))
+        let keys = lists.iter().map(|fact| Ok((self.width(fact)?, fact.condition.disjuncts().len())));
+        let keys = keys.collect::<Result<Vec<_>, _>>()?;
+        Ok(lists.into_iter().zip(keys).min_by_key(|it| it.1).map(|it| it.0))
     }
 
     /// Denies a piece with own variables that the point lies in, if there is one, for terms that show this.
@@ -440,8 +468,10 @@ impl<'a> Search<'a> {
     }
 }
 
-fn is_row(fact: &Fact) -> bool {
-    matches!(fact.condition, Assertion::Row(_))
+fn facts<'a>(label: Label, conjuncts: &'a [Assertion], frame: &Rc<Frame<'a>>) -> impl Iterator<Item = Fact<'a>> {
+    let fact =
+        move |(slot, condition)| Fact { premise: Premise::Fact(label, slot), condition, frame: Rc::clone(frame) };
+    (0..).map(Slot).zip(conjuncts).map(fact)
 }
 
 fn shift(step: Option<&Change>, variable: Var) -> Int {
@@ -460,72 +490,5 @@ fn own_values(setting: Setting, condition: &Assertion) -> Result<Option<Model>, 
         Ok(_) => Ok(None),
         Err(Halt::Found(point)) => Ok(Some(point.into_iter().filter_map(own).collect())),
         Err(Halt::Stopped(stop)) => Err(stop),
-    }
-}
-
-/// The labels whose facts or own variables a step uses.
-fn cited(step: &Step) -> Vec<Label> {
-    let of_premise = |premise: &Premise| if let Premise::Fact(label, _) = premise { Some(*label) } else { None };
-    let of_term = |term: &(Var, BigInt)| if let Var::Signed(label, _) = term.0 { Some(label) } else { None };
-    match step {
-        Step::Farkas(multipliers) => multipliers.terms().iter().filter_map(|term| of_premise(&term.0)).collect(),
-        Step::Case { fact, .. } => of_premise(fact).into_iter().collect(),
-        Step::Branch { on, .. } => on.rows().iter().flat_map(|row| row.0.terms()).filter_map(of_term).collect(),
-        Step::Divide { term, .. } => term.0.terms().iter().filter_map(of_term).collect(),
-        Step::Outside { terms, .. } => terms.iter().flat_map(|term| term.0.terms()).filter_map(of_term).collect(),
-        _ => Vec::new(),
-    }
-}
-
-/// The proof after those steps of `opening` that it needs. Each of them has one child.
-fn with_what_it_cites(opening: Vec<Step>, proof: Vec<Step>) -> Vec<Step> {
-    if opening.is_empty() {
-        return proof;
-    }
-    let (mut needed, mut steps): (FxHashSet<_>, _) = (proof.iter().flat_map(cited).collect(), Vec::new());
-    for step in opening.into_iter().rev() {
-        if matches!(step, Step::Outside { id, .. } | Step::Divide { id, .. } if needed.contains(&id)) {
-            needed.extend(cited(&step));
-            steps.push(step);
-        }
-    }
-    steps.reverse();
-    steps.extend(proof);
-    steps
-}
-
-/// What the assumed rows plainly say of single variables. It only guides the choice of a split.
-#[derive(Default)]
-struct Bounds(FxHashMap<Var, Interval>);
-
-impl Bounds {
-    fn get(&self, variable: Var) -> Interval {
-        self.0.get(&variable).cloned().unwrap_or([matches!(variable, Var::At(..)).then_some(Int::ZERO), None])
-    }
-
-    fn tighten(&mut self, row: &Linear) {
-        self.at_least_zero(&row.form);
-        if row.relation == Relation::Eq {
-            self.at_least_zero(&row.form.negated());
-        }
-    }
-
-    fn at_least_zero(&mut self, form: &Form) {
-        let best = |bounds: &Self, (v, factor): &(Var, Int)| bounds.get(*v)[usize::from(factor.is_positive())].clone();
-        let open = Vec::from_iter(form.terms.iter().filter(|term| best(self, term).is_none()));
-        let range = |variable| match open[..] {
-            [only] if only.0 == variable => [Some(Int::ZERO), Some(Int::ZERO)],
-            _ => self.get(variable),
-        };
-        let Some(greatest) = extreme(form, 1, &range) else { return };
-        for term @ (variable, factor) in if open.is_empty() { Vec::from_iter(&form.terms) } else { open } {
-            let (least, mut range) = (factor * best(self, term).unwrap_or_default() - &greatest, self.get(*variable));
-            if factor.is_positive() {
-                range[0] = range[0].take().max(Some(least.div_ceil(factor)));
-            } else {
-                range[1] = range[1].take().into_iter().chain([(-least).div_floor(&-factor)]).min();
-            }
-            self.0.insert(*variable, range);
-        }
     }
 }

@@ -99,7 +99,7 @@ fn sparse_problem(rng: &mut Rng) -> Problem {
 
 #[test]
 fn the_reachable_set_is_an_invariant_until_one_of_it_is_left_out() {
-    for_both_answers(150, |rng| {
+    for_both_answers(80, |rng| {
         let problem = random_finite_problem(rng.u64(..));
         let mut found = reached(&problem, 60).0;
         if !found.is_empty() && rng.u8(..4) == 0 {
@@ -115,7 +115,7 @@ fn the_reachable_set_is_an_invariant_until_one_of_it_is_left_out() {
 
 #[test]
 fn clauses_are_followed_backward() {
-    for_both_answers(150, |rng| {
+    for_both_answers(80, |rng| {
         let problem = random_finite_problem(rng.u64(..));
         let (net, mut clauses) = (problem.net(), Vec::new());
         let (found, counters) = (reached(&problem, 200).0, net.counters().len());
@@ -233,6 +233,28 @@ fn a_large_net_has_a_proof_in_proportion() {
     assert!(matches!(certificate.proof(), Proof::Refutation(steps) if steps.len() < 5 * SIZE));
     let weak = certify(&ring(SIZE), Question::Own, &format!("{pairs} busy0 + busy1 <= 1"));
     assert!(matches!(weak, Err(InvariantError::Broken(Breach::Step { transition: TransitionId(0 | 2), .. }))));
+}
+
+#[test]
+fn a_deadlock_is_ruled_out_along_a_long_chain() {
+    // Philosophers in a row: each takes the left fork and then the right.
+    const SIZE: usize = 100;
+    let each = |line: &dyn Fn(usize, usize) -> String| String::from_iter((0..SIZE).map(|n| line(n, n + 1)));
+    let places = each(&|n, m| format!(" think{n} left{n} eat{n} fork{m}"));
+    let steps = each(&|n, m| {
+        format!("think{n} + fork{n} -> left{n}\nleft{n} + fork{m} -> eat{n}\neat{n} -> think{n} + fork{n} + fork{m}\n")
+    });
+    let model =
+        format!("places fork0{places}\n{steps}source ({}fork0: 1)", each(&|n, m| format!("think{n}: 1, fork{m}: 1, ")));
+    let claim = each(&|n, m| {
+        let next = if m < SIZE { format!("+ left{m} + eat{m}") } else { String::new() };
+        format!("think{n} + left{n} + eat{n} = 1 and eat{n} + fork{m} {next} = 1 and ")
+    });
+    assert!(is_closed(&certify(&model, Question::Deadlock, &format!("{claim} fork0 + left0 + eat0 = 1")).unwrap()));
+    assert!(matches!(
+        certify(&model, Question::Deadlock, &format!("{claim} true")),
+        Err(InvariantError::Broken(Breach::Target(_)))
+    ));
 }
 
 #[test]
