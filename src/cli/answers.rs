@@ -36,7 +36,6 @@ pub fn check_answer(inquiry: &Inquiry, path: &Path, limits: &Limits) -> Result<C
 }
 
 /// Searches for an answer.
-#[allow(dead_code)]
 pub fn solved(inquiry: &Inquiry, options: &Options) -> Fallible<Checked> {
     match answer(inquiry, options) {
         Reply::Decided(decision) => Ok(decision.into_checked()),

@@ -2,9 +2,8 @@
 
 use std::io::{self, BufWriter, Write};
 
-use vassal_certificates::{Problem, proof::Proof};
-
-use super::diagram::{Arc, Diagram, Shape};
+use super::diagram::{Arc, Diagram, Highlights, Shape, Tip};
+use crate::questions::{Checked, Inquiry};
 
 /// A label that Graphviz shows as it is. It reads `\N` and `&amp;` even inside quotes.
 fn label(lines: &[String]) -> String {
@@ -17,13 +16,15 @@ fn attributes(shape: &Shape) -> String {
         (shape.source, ", style=filled, fillcolor=\"#dcf1e0\""),
         (shape.target, ", peripheries=2"),
         (shape.fired, ", color=\"#1f5fbf\", penwidth=2"),
+        (shape.dead, ", color=\"#b4441c\", style=dashed"),
     ];
     label(&shape.lines) + &String::from_iter(styles.iter().filter(|style| style.0).map(|style| style.1))
 }
 
 /// A Petri net has a box for each transition, and a VASS of several states an edge.
-pub fn write_dot(problem: &Problem, proof: &Proof, out: &mut dyn Write) -> io::Result<()> {
-    let (mut out, diagram) = (BufWriter::new(out), Diagram::new(problem, proof, usize::MAX));
+pub fn write_dot(inquiry: &Inquiry, checked: &Checked, out: &mut dyn Write) -> io::Result<()> {
+    let shown = Highlights::new(inquiry, checked);
+    let (mut out, diagram) = (BufWriter::new(out), Diagram::new(&shown, usize::MAX));
     writeln!(out, "digraph net {{\n  rankdir=LR;")?;
     for (number, shape) in diagram.shapes.iter().enumerate() {
         if !shape.transition {
@@ -33,9 +34,10 @@ pub fn write_dot(problem: &Problem, proof: &Proof, out: &mut dyn Write) -> io::R
         }
     }
     if diagram.is_petri_net() {
-        for Arc { from, to, label } in &diagram.arcs {
+        for Arc { from, to, label, tip } in &diagram.arcs {
             let weight = if label.is_empty() { String::new() } else { format!(" [label=\"{label}\"]") };
-            writeln!(out, "  n{from} -> n{to}{weight};")?;
+            let ring = if *tip == Tip::Ring { " [arrowhead=odot]" } else { "" };
+            writeln!(out, "  n{from} -> n{to}{weight}{ring};")?;
         }
     } else {
         for [entering, leaving] in diagram.arcs.as_chunks().0 {

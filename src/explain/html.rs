@@ -5,12 +5,14 @@ use std::io::{self, BufWriter, Write};
 
 use super::outline::Item;
 use super::words::count;
-use super::{Story, drawing};
+use super::{Chapter, Story, Summary, drawing};
 
 /// A longer list is folded into groups, so that opening anything shows at most so many lines.
 const GROUP: usize = 100;
 /// About so many lines are open at first. A browser lays out only those.
 const OPEN_LINES: usize = 200;
+/// An answer with more parts shows only their titles at first.
+const OPEN_PARTS: usize = 4;
 
 /// Text that is shown as text, in an element or an attribute.
 pub struct Escaped<'a>(pub &'a str);
@@ -33,24 +35,51 @@ pub fn write_html(story: &Story, out: &mut dyn Write) -> io::Result<()> {
     )?;
     writeln!(out, r#"<meta name="viewport" content="width=device-width, initial-scale=1">"#)?;
     writeln!(out, "<title>{headline}</title>\n<style>\n{}</style>\n</head>\n<body>", include_str!("page.css"))?;
-    writeln!(out, "<h1>{headline}</h1>\n<dl>")?;
-    for (title, value) in story.summary.iter().chain([&("Problem", format!("SHA-256 {}", story.problem.sha256()))]) {
-        writeln!(out, "<dt>{title}</dt><dd>{}</dd>", Escaped(value))?;
+    writeln!(out, "<h1>{headline}</h1>")?;
+    let untitled = story.chapters.iter().filter(|chapter| chapter.title.is_none());
+    rows(story.summary.iter().cloned().chain(untitled.flat_map(facts)), out)?;
+    writeln!(out, "<h2>The net</h2>")?;
+    drawing::write(&story.highlights, out)?;
+    for (number, chapter) in (1..).zip(&story.chapters) {
+        write_chapter(story, number, chapter, out)?;
     }
-    writeln!(out, "</dl>\n<h2>The net</h2>")?;
-    drawing::write(story.problem, story.proof, out)?;
-    if let Some(plot) = &story.plot {
-        writeln!(out, "<h2>The counters along the run</h2>")?;
-        plot.write(story.problem.net(), out)?;
-    }
-    writeln!(out, "<h2>The proof</h2>")?;
-    if let Some(notation) = story.notation() {
+    if let Some(notation) = story.notation(true) {
         writeln!(out, r#"<p class="note">{notation}</p>"#)?;
     }
-    writeln!(out, "<p>{}</p>\n<div id=\"proof\">", story.opening())?;
-    list(&story.items, 0, OPEN_LINES, out)?;
-    writeln!(out, "</div>\n</body>\n</html>")?;
+    writeln!(out, "</body>\n</html>")?;
     out.flush()
+}
+
+fn facts(chapter: &Chapter) -> Summary {
+    let digest = format!("SHA-256 {}", chapter.part.certificate.problem_sha256());
+    chapter.summary.iter().cloned().chain([("Problem", digest)]).collect()
+}
+
+fn rows(rows: impl IntoIterator<Item = (&'static str, String)>, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "<dl>")?;
+    rows.into_iter().try_for_each(|(title, value)| writeln!(out, "<dt>{title}</dt><dd>{}</dd>", Escaped(&value)))?;
+    writeln!(out, "</dl>")
+}
+
+fn write_chapter(story: &Story, number: usize, chapter: &Chapter, out: &mut impl Write) -> io::Result<()> {
+    let (parts, is_alone) = (story.chapters.len(), chapter.title.is_none());
+    if let Some(title) = &chapter.title {
+        let open = if parts <= OPEN_PARTS { " open" } else { "" };
+        writeln!(
+            out,
+            r#"<details class="part"{open}><summary>Part {number} of {parts}: {}</summary>"#,
+            Escaped(title)
+        )?;
+        rows(facts(chapter), out)?;
+    }
+    if let Some(plot) = &chapter.plot {
+        writeln!(out, "{}", if is_alone { "<h2>The counters along the run</h2>" } else { "" })?;
+        plot.write(story.highlights.model.net(), out)?;
+    }
+    writeln!(out, "{}", if is_alone { "<h2>The proof</h2>" } else { "" })?;
+    writeln!(out, "<p>{}</p>\n<div class=\"proof\">", chapter.opening)?;
+    list(&chapter.items, 0, OPEN_LINES / parts.min(OPEN_PARTS), out)?;
+    writeln!(out, "</div>{}", if is_alone { "" } else { "</details>" })
 }
 
 /// Writes the items, of which `before` came earlier in their list. About `room` lines may be open.
@@ -79,6 +108,10 @@ fn item(item: &Item, room: usize, out: &mut impl Write) -> io::Result<()> {
         None => Default::default(),
     };
     match item.below.as_slice() {
+        [] if !item.details.is_empty() => {
+            write!(out, "<details><summary{class}>{text}{tag}</summary>")?;
+            list(&item.details, 0, room, out)?;
+        }
         [] => return writeln!(out, "<p{class}>{text}{tag}</p>"),
         below => {
             let open = if below.len().min(GROUP) <= room.max(1) { " open" } else { "" };

@@ -1,12 +1,12 @@
 //! A plot of the counters along a run: one strip for each, to its own scale.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use num_traits::ToPrimitive;
-use vassal_certificates::{BigInt, Counter, Net, Problem};
+use vassal_certificates::{BigInt, Counter, Net};
 
-use super::diagram::asked_about;
 use super::html::Escaped;
 use super::words::{Words, shortened};
 
@@ -35,13 +35,14 @@ pub struct Plot {
 
 impl Plot {
     /// Picks the counters that the run moves and the target is about, and then those that it moves most often.
-    pub fn new(problem: &Problem, mentions: &[usize], legs: usize, start: &[BigInt]) -> Self {
-        let (mut moves, asked) = (vec![0; start.len()], asked_about(problem));
-        for (transition, times) in problem.net().transitions().iter().zip(mentions) {
+    pub fn new(net: &Net, asked: &BTreeSet<Counter>, mentions: &[usize], legs: usize, start: &[BigInt]) -> Self {
+        let mut moves = vec![0; start.len()];
+        for (transition, times) in net.transitions().iter().zip(mentions) {
             transition.effect.terms().iter().for_each(|(counter, _)| moves[counter.index()] += times);
         }
         let mut counters = Vec::from_iter((0..start.len() as u32).map(Counter));
         counters.sort_by_key(|c| Reverse((moves[c.index()] > 0, asked.contains(c), moves[c.index()])));
+        counters.retain(|counter| moves[counter.index()] > 0 || asked.contains(counter));
         counters.truncate(MOST_COUNTERS);
         counters.sort();
         let series = |counter: Counter| Series { counter, start: start[counter.index()].clone(), columns: Vec::new() };
@@ -72,7 +73,7 @@ impl Plot {
 
     pub(super) fn write(&self, net: &Net, out: &mut impl Write) -> io::Result<()> {
         let height = self.series.len() as f64 * (STRIP + GAP) + GAP;
-        write!(out, r#"<figure><div><svg id="plot" role="img" aria-label="The counters along the run" "#)?;
+        write!(out, r#"<figure><div><svg class="plot" role="img" aria-label="The counters along the run" "#)?;
         writeln!(out, r#"width="{}" height="{}">"#, LEFT + WIDTH + 10.0, height + 20.0)?;
         let width = self.x(1) - LEFT;
         for (column, (word, repeated)) in self.columns.iter().enumerate() {

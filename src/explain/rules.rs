@@ -1,6 +1,7 @@
 //! A sentence for each step of a refutation, and for each case that it opens.
 
-use vassal_certificates::proof::{Affine, Closed, Direction, Label, Premise, Slot, Step, Unfold};
+use vassal_certificates::Formula;
+use vassal_certificates::proof::{Affine, Closed, Direction, Label, Premise, Slot, Step, Unfold, Var};
 
 use super::leaf;
 use super::scene::{Scene, after, place};
@@ -64,12 +65,26 @@ pub fn step(scene: &Scene) -> String {
 fn case(scene: &Scene, fact: Premise) -> String {
     let Ok(formula) = scene.goal.premise(fact) else { return format!("Go through the cases of {fact}.") };
     let bare = || scene.words.formula(&formula, &|variable| scene.bare(variable));
-    match fact {
-        _ if formula.disjuncts().is_empty() => "Impossible: this is a choice among no alternatives.".into(),
-        Premise::Fact(Label::SOURCE, _) => format!("The source has {}.", bare()),
-        Premise::Fact(Label::TARGET, _) => format!("The target needs {}.", bare()),
+    let is_false = formula.disjuncts().is_empty();
+    match (fact, scene.words.enabled_by(&formula.negated())) {
+        (Premise::Fact(Label::TARGET, _), Some(name)) if is_false => {
+            format!("Impossible: no configuration at all is a target. Note that {name} can always fire.")
+        }
+        (Premise::Fact(Label::TARGET, _), _) if is_false => "Impossible: no configuration at all is a target.".into(),
+        _ if is_false => "Impossible: this is a choice among no alternatives.".into(),
+        (Premise::Fact(Label::SOURCE, _), _) => format!("The source has {}.", bare()),
+        (Premise::Fact(Label::TARGET, _), Some(name)) => format!("In the target {name} cannot fire, so {}.", bare()),
+        (Premise::Fact(Label::TARGET, _), _) => {
+            format!("The target needs {}.", cases(scene, &formula).unwrap_or_else(bare))
+        }
         _ => format!("Recall that {}.", scene.formula(&formula)),
     }
+}
+
+/// `fireable(t, u)`, if each member of a disjunction is the condition of a transition.
+fn cases(scene: &Scene, formula: &Formula<Var>) -> Option<String> {
+    let names = formula.disjuncts().iter().map(|member| scene.words.enabled_by(member)).collect::<Option<Vec<_>>>()?;
+    Some(format!("fireable({})", scene.words.list(names.into_iter())))
 }
 
 /// Whether the step only takes apart what the line before it has assumed, and so needs no line of its own.
@@ -136,6 +151,14 @@ pub fn assumption(scene: &Scene) -> Option<String> {
     Some(match &scene.steps[position] {
         Step::Farkas(_) | Step::Divide { .. } => return None,
         Step::Case { fact, .. } if alternatives(scene, *fact) == 1 => return None,
+        Step::Case { id, fact: fact @ Premise::Fact(Label::TARGET, _) } => {
+            let whole =
+                scene.goal.premise(*fact).ok().filter(|whole| scene.words.enabled_by(&whole.negated()).is_none());
+            match whole.and_then(|whole| scene.words.enabled_by(whole.disjuncts().get(child)?)) {
+                Some(name) => format!("If {name} can fire, with {}:", scene.facts(*id)),
+                None => format!("If {}:", scene.facts(*id)),
+            }
+        }
         Step::Branch { id, .. } | Step::Case { id, .. } | Step::Inside { id, .. } => {
             format!("If {}:", scene.facts(*id))
         }

@@ -1,158 +1,41 @@
-//! A witness as a word, with the counters at each joint. Its time follows the word, not the run.
+//! A run or a pump, with the counters at each joint. The time to tell it follows the word, not the run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use num_traits::{One, Zero};
-use vassal_certificates::proof::{Factor, Proof, Stage, Witness};
-use vassal_certificates::{BigInt, Counter, Net, Problem, Region, State, Sum, TransitionId};
+use num_traits::{Signed, Zero};
+use vassal_certificates::proof::Stage;
+use vassal_certificates::{BigInt, Counter, Net, State, Sum, TransitionId};
 
+use super::Summary;
 use super::outline::Item;
 use super::plot::Plot;
+use super::word::{Leg, Run, legs, word_of};
 use super::words::Words;
 
 /// The most names in a word that are shown.
 const LONGEST_WORD: usize = 60;
-/// The same for the line below a verdict.
-const SHORT_WORD: usize = 20;
 /// In a word that is longer, so many transitions lie between two joints.
 const STRIDE: usize = 10;
 
-pub struct Run {
-    pub word: String,
-    pub length: String,
+pub struct Telling {
+    pub summary: Summary,
+    pub opening: &'static str,
     pub joints: Vec<Item>,
-    pub plot: Plot,
-}
-
-/// What lies between two joints.
-#[derive(Clone, Copy)]
-enum Leg<'a> {
-    Fire(&'a [TransitionId]),
-    Repeat(&'a [Factor], &'a BigInt),
-}
-
-impl<'a> Leg<'a> {
-    fn of(factor: &'a Factor) -> Self {
-        match factor {
-            Factor::Fire(transitions) => Self::Fire(transitions),
-            Factor::Repeat(word, times) => Self::Repeat(word, times),
-        }
-    }
-
-    /// Visits each transition as it is written, with how often it fires there.
-    fn visit(self, times: &BigInt, visit: &mut dyn FnMut(TransitionId, &BigInt)) {
-        match self {
-            Self::Fire(transitions) => transitions.iter().for_each(|id| visit(*id, times)),
-            Self::Repeat(word, inner) => {
-                let times = times * inner;
-                word.iter().for_each(|factor| Self::of(factor).visit(&times, visit));
-            }
-        }
-    }
-
-    /// Appends the leg's parts to a word. `room` is the number of names that may still be shown.
-    fn spell(self, words: &Words, room: &mut usize, word: &mut Vec<String>) {
-        if *room == 0 {
-            word.extend(word.last().is_none_or(|last| last != "…").then(|| "…".to_owned()));
-            return;
-        }
-        match self {
-            Self::Fire(transitions) => {
-                let (shown, rest) = transitions.split_at(transitions.len().min(*room));
-                word.extend(shown.iter().map(|id| words.transition(*id)));
-                *room -= shown.len();
-                word.extend((!rest.is_empty()).then(|| "…".to_owned()));
-            }
-            Self::Repeat(factors, times) => {
-                let mut inner = Vec::new();
-                factors.iter().for_each(|factor| Self::of(factor).spell(words, room, &mut inner));
-                word.extend((!inner.is_empty()).then(|| power(&inner, &words.number(times))));
-            }
-        }
-    }
-}
-
-/// `t^3` or `(t u)^3`.
-pub fn power(word: &[String], exponent: &str) -> String {
-    match word {
-        [name] if !name.contains('^') => format!("{name}^{exponent}"),
-        _ => format!("({})^{exponent}", word.join(" ")),
-    }
-}
-
-/// A run or a pump on one line, to go below its verdict.
-pub fn short_run(problem: &Problem, proof: &Proof) -> Option<String> {
-    let (words, mut room, mut word) = (&Words::new(problem.net(), false), SHORT_WORD, Vec::new());
-    let mut spell = |factors: &[Factor], word: &mut Vec<String>| {
-        let mut all = Vec::new();
-        legs(factors, usize::MAX, &mut all);
-        all.iter().for_each(|leg| leg.spell(words, &mut room, word));
-    };
-    let (title, start) = match proof {
-        Proof::Refutation(_) => return None,
-        Proof::Witness(witness) => {
-            spell(&witness.word, &mut word);
-            ("run", &witness.start)
-        }
-        Proof::Pump(pump) => {
-            for stage in &pump.stages {
-                let (mut inner, Stage::Once(factors) | Stage::Loop(factors)) = (Vec::new(), stage);
-                spell(factors, &mut inner);
-                word.extend(if matches!(stage, Stage::Loop(_)) && inner != ["…"] {
-                    vec![power(&inner, "*")]
-                } else {
-                    inner
-                });
-            }
-            word.dedup_by(|a, b| a == "…" && b == "…");
-            ("pump", &pump.start)
-        }
-    };
-    let from = match (&problem.source().region, proof) {
-        (Region::Exact(_), _) => String::new(),
-        (_, Proof::Pump(pump)) if !pump.ray.terms().is_empty() => " from a source that is large enough".into(),
-        _ => format!(" from {}", words.marking(&start.clone().normalized())),
-    };
-    let more = if word.iter().any(|name| name.contains('…')) { " (`vassal explain` tells it all)" } else { "" };
-    Some(format!(
-        "  {title}{from}: {}{more}",
-        if word.is_empty() { "no step is needed".into() } else { word.join(" ") }
-    ))
-}
-
-fn spelt(words: &Words, legs: &[Leg]) -> String {
-    let (mut word, mut room) = (Vec::new(), words.most(LONGEST_WORD));
-    legs.iter().for_each(|leg| leg.spell(words, &mut room, &mut word));
-    if word.is_empty() { "(empty)".into() } else { word.join(" ") }
-}
-
-fn legs<'a>(word: &'a [Factor], stride: usize, legs: &mut Vec<Leg<'a>>) {
-    for factor in word {
-        match factor {
-            Factor::Fire(transitions) => legs.extend(transitions.chunks(stride).map(Leg::Fire)),
-            Factor::Repeat(inner, times) if times.is_one() => self::legs(inner, stride, legs),
-            Factor::Repeat(inner, times) => legs.push(Leg::Repeat(inner, times)),
-        }
-    }
-}
-
-/// How often each transition is written in the word.
-pub fn mentions(net: &Net, witness: &Witness) -> Vec<usize> {
-    let mut mentions = vec![0; net.transitions().len()];
-    Leg::Repeat(&witness.word, &BigInt::ZERO).visit(&BigInt::ZERO, &mut |id, _| mentions[id.index()] += 1);
-    mentions
+    pub plot: Option<Plot>,
 }
 
 /// The configuration that the run has come to.
 struct Position {
     state: State,
     values: Vec<BigInt>,
+    /// The counters that can be as great as one likes. Their values then mean nothing.
+    pumped: BTreeSet<Counter>,
     steps: BigInt,
 }
 
 impl Position {
-    /// Takes a leg, and returns the counters that it changes.
-    fn advance(&mut self, net: &Net, leg: Leg) -> Vec<Counter> {
+    /// What a leg adds to the counters. It moves on to the state after the leg.
+    fn effect(&mut self, net: &Net, leg: Leg) -> Sum<Counter> {
         let mut firings = BTreeMap::<TransitionId, BigInt>::new();
         leg.visit(&BigInt::ONE, &mut |id, times| {
             *firings.entry(id).or_default() += times;
@@ -162,46 +45,107 @@ impl Position {
         let effects = firings.iter().flat_map(|(id, times)| {
             net.transitions()[id.index()].effect.terms().iter().map(move |(counter, change)| (*counter, change * times))
         });
-        let effect = Sum::from_iter(effects).normalized();
-        for (counter, change) in effect.terms() {
-            self.values[counter.index()] += change;
+        Sum::from_iter(effects).normalized()
+    }
+
+    /// Takes a leg, and tells the counters after it. Of a large net it tells those that have changed.
+    fn advance(&mut self, words: &Words, leg: Leg) -> String {
+        let effect = self.effect(words.net, leg);
+        effect.terms().iter().for_each(|(counter, change)| self.values[counter.index()] += change);
+        match effect.terms() {
+            _ if words.is_small() => self.marking(words),
+            [] => words.at_state(self.state, "no change".into()),
+            changed => words.at_state(self.state, words.list(changed.iter().map(|term| self.entry(words, term.0)))),
         }
-        effect.terms().iter().map(|term| term.0).collect()
+    }
+
+    /// Repeats a loop without end, and tells what a round does.
+    fn pump(&mut self, words: &Words, round: Leg) -> String {
+        let effect = self.effect(words.net, round);
+        let (gains, losses): (Vec<_>, Vec<_>) = effect.terms().iter().partition(|term| term.1.is_positive());
+        let list = |terms: &[&(Counter, BigInt)], way: &str| {
+            words.list(terms.iter().map(|(c, by)| format!("{} {way} {}", words.number(&by.abs()), words.counter(*c))))
+        };
+        let spent = if losses.is_empty() {
+            "lowers nothing".into()
+        } else {
+            format!("takes {}, of which there is enough", list(&losses, "from"))
+        };
+        let added = if gains.is_empty() { "nothing".into() } else { list(&gains, "to") };
+        self.pumped.extend(gains.iter().map(|term| term.0));
+        format!("each round adds {added}, and {spent}")
+    }
+
+    fn entry(&self, words: &Words, counter: Counter) -> String {
+        let value =
+            if self.pumped.contains(&counter) { "ω".into() } else { words.number(&self.values[counter.index()]) };
+        format!("{} = {value}", words.counter(counter))
     }
 
     fn marking(&self, words: &Words) -> String {
-        let marked = (0..).map(Counter).zip(&self.values).filter(|(_, value)| !value.is_zero());
-        words.at_state(self.state, words.marking(&marked.map(|(counter, value)| (counter, value.clone())).collect()))
+        self.marking_by(words, |_| ())
     }
 
-    /// The marking of a large net would hide what has changed.
-    fn change(&self, words: &Words, changed: &[Counter]) -> String {
-        let values = words.values(changed.iter().map(|counter| (*counter, &self.values[counter.index()])));
-        words.at_state(self.state, if changed.is_empty() { "no change".into() } else { values })
+    /// In a large net, whose list is cut short, the pumped counters come first, and then those with the least `rank`.
+    fn marking_by<R: Ord>(&self, words: &Words, rank: impl Fn(Counter) -> R) -> String {
+        let is_marked = |counter: &Counter| !self.values[counter.index()].is_zero() || self.pumped.contains(counter);
+        let all = (0..self.values.len() as u32).map(Counter);
+        if !all.clone().any(|counter| is_marked(&counter)) {
+            return words.at_state(self.state, words.marking(&Sum::default()));
+        }
+        let mut shown = Vec::from_iter(all.filter(|counter| words.is_small() || is_marked(counter)));
+        if shown.len() > words.width() {
+            shown.sort_by_key(|counter| (!self.pumped.contains(counter), rank(*counter)));
+        }
+        let others = if shown.len() < self.values.len() { ", and the others 0" } else { "" };
+        words.at_state(self.state, words.list(shown.into_iter().map(|counter| self.entry(words, counter))) + others)
     }
 }
 
-pub fn tell(words: &Words, problem: &Problem, witness: &Witness) -> Run {
-    let (net, mut all) = (problem.net(), Vec::new());
-    let mentions = mentions(net, witness);
-    legs(&witness.word, if mentions.iter().sum::<usize>() > LONGEST_WORD { STRIDE } else { 1 }, &mut all);
-    let start = witness.start.clone().normalized();
-    let values = (0..net.counters().len() as u32).map(|c| start.get(Counter(c)).cloned().unwrap_or_default()).collect();
-    let mut position = Position { state: problem.source().state, values, steps: BigInt::ZERO };
-    let mut joints = vec![Item::line(format!("At the start: {}", position.marking(words)))];
-    let mut plot = Plot::new(problem, &mentions, all.len(), &position.values);
-    let small = words.is_small();
-    if !small {
-        joints.push(Item::line("Each joint below shows only the counters that have changed.".into()));
+fn spelt(words: &Words, legs: &[Leg]) -> String {
+    let (mut word, mut room) = (Vec::new(), words.most(LONGEST_WORD));
+    legs.iter().for_each(|leg| leg.spell(words, &mut room, &mut word));
+    word.join(" ")
+}
+
+/// `asked` are the counters that the question is about.
+pub fn tell(words: &Words, run: &Run, asked: &BTreeSet<Counter>) -> Telling {
+    let (net, mut mentions) = (words.net, vec![0; words.net.transitions().len()]);
+    run.mentions(&mut |id| mentions[id.index()] += 1);
+    let stride = if mentions.iter().sum::<usize>() > LONGEST_WORD { STRIDE } else { 1 };
+    let stages = Vec::from_iter(run.stages.iter().map(|stage| (stage, legs(word_of(stage), stride))));
+    let values =
+        (0..net.counters().len() as u32).map(|c| run.start.get(Counter(c)).cloned().unwrap_or_default()).collect();
+    let pumped = run.ray.iter().flatten().copied().collect();
+    let mut position = Position { state: run.state, values, pumped, steps: BigInt::ZERO };
+    let mut lines = vec![format!("At the start: {}", position.marking(words))];
+    let count = stages.iter().map(|stage| stage.1.len()).sum();
+    let mut plot = (run.ray.is_none() && count > 0).then(|| Plot::new(net, asked, &mentions, count, &position.values));
+    let is_abridged = !words.is_small() && count > 0;
+    lines.extend(is_abridged.then(|| "Each joint below shows only the counters that have changed.".into()));
+    for (stage, legs) in &stages {
+        if let Stage::Loop(word) = stage {
+            let round = position.pump(words, Leg::Repeat(word, &BigInt::ONE));
+            lines.push(format!("Repeat {}: {round}.", spelt(words, legs)));
+            lines.extend(words.is_small().then(|| format!("After enough rounds: {}", position.marking(words))));
+            continue;
+        }
+        for leg in legs {
+            let (counters, word) = (position.advance(words, *leg), spelt(words, &[*leg]));
+            lines.push(format!("After {word}: {counters}"));
+            if let Some(plot) = &mut plot {
+                plot.advance(word, matches!(leg, Leg::Repeat(..)), &position.values);
+            }
+        }
     }
-    for leg in &all {
-        let (changed, word) = (position.advance(net, *leg), spelt(words, &[*leg]));
-        let counters = if small { position.marking(words) } else { position.change(words, &changed) };
-        joints.push(Item::line(format!("After {word}: {counters}")));
-        plot.advance(word, matches!(leg, Leg::Repeat(..)), &position.values);
-    }
-    if !small {
-        joints.push(Item::line(format!("At the end: {}", position.marking(words))));
-    }
-    Run { word: spelt(words, &all), length: words.number(&position.steps), joints, plot }
+    let rank = |counter: Counter| (!asked.contains(&counter), position.values[counter.index()] < 2.into());
+    lines.extend(is_abridged.then(|| format!("At the end: {}", position.marking_by(words, rank))));
+    let word = run.spelt(words, words.most(LONGEST_WORD));
+    let (summary, opening) = match run.ray {
+        None => {
+            (vec![("Run", word), ("Steps", words.number(&position.steps))], "The run, with the counters at each joint:")
+        }
+        Some(_) => (vec![("Pump", word)], "Each loop may be repeated at will, and ω stands for as much as one likes:"),
+    };
+    Telling { summary, opening, joints: lines.into_iter().map(Item::line).collect(), plot }
 }

@@ -129,6 +129,11 @@ impl Scene<'_> {
         self.ends(segment, Direction::Forward) == (Label::SOURCE, Label::TARGET)
     }
 
+    /// Whether a segment is the whole run, with the net's own states as its nodes.
+    pub fn is_of_the_net(&self, segment: Label) -> bool {
+        self.is_whole_run(segment) && !self.meanings.stretch(segment).unfolded
+    }
+
     /// `the run`, or `the run from the start to P2`.
     pub fn stretch(&self, segment: Label) -> String {
         let (entry, exit) = self.ends(segment, Direction::Forward);

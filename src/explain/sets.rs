@@ -41,7 +41,7 @@ fn piece(scene: &Scene, step: &Closed, piece: &Piece) -> String {
         }
         match block {
             Block::Path(_) => names.join(" "),
-            Block::Cycle(_) => super::run::power(&names, &format!("i{}", exponents.next().unwrap_or(0))),
+            Block::Cycle(_) => super::word::power(&names, &format!("i{}", exponents.next().unwrap_or(0))),
         }
     };
     let mut word = Vec::from_iter(blocks.iter().map(block).filter(|block| !block.is_empty()));

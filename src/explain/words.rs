@@ -2,7 +2,11 @@
 
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
+use rustc_hash::FxHashMap;
+use vassal_certificates::proof::Var;
 use vassal_certificates::{BigInt, Counter, Formula, Net, State, Sum, TransitionId};
+
+use crate::formats::{Model, need};
 
 /// The most terms of a sum, rows of a formula or members of a list that are shown.
 const WIDTH: usize = 12;
@@ -15,8 +19,15 @@ pub type Namer<'a, V> = &'a dyn Fn(V) -> String;
 
 pub struct Words<'a> {
     pub net: &'a Net,
+    /// How many of the net's states are the model's. Any other is the final state of a target at several.
+    pub own_states: usize,
     whole: bool,
+    /// A transition for each condition under which some transition can fire, if the proof is about those.
+    conditions: FxHashMap<Demands, TransitionId>,
 }
+
+/// Bounds on counters, sorted: `(c, false, k)` for `c ≥ k`, and `(c, true, k)` for `c < k`.
+type Demands = Vec<(Counter, bool, BigInt)>;
 
 /// `3 steps`, or `1 step`.
 pub fn count(number: usize, noun: &str) -> String {
@@ -31,7 +42,36 @@ pub fn shortened(text: &str, most: usize) -> String {
 impl<'a> Words<'a> {
     /// Unless `whole` is set, whatever is long is cut short, and says so.
     pub fn new(net: &'a Net, whole: bool) -> Self {
-        Self { net, whole }
+        Self { net, own_states: net.states().len(), whole, conditions: FxHashMap::default() }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.whole
+    }
+
+    /// Learns when each of the model's transitions can fire, in the model and in the net, which starts with them.
+    pub fn name_conditions(&mut self, model: &Model) {
+        let least = |transition| Vec::from_iter(need(transition).terms().iter().map(|(c, k)| (*c, false, k.clone())));
+        let mut all = Vec::from_iter(model.net().transitions().iter().map(least));
+        model.inhibitors().iter().for_each(|it| all[it.transition.index()].push((it.place, true, it.weight.clone())));
+        for ((id, transition), mut demands) in (0..).map(TransitionId).zip(self.net.transitions()).zip(all) {
+            demands.sort();
+            self.conditions.entry(demands).or_insert(id);
+            self.conditions.entry(least(transition)).or_insert(id);
+        }
+    }
+
+    /// A transition that can fire exactly where a formula on one point holds. In a VASS the state would count too.
+    pub fn enabled_by(&self, formula: &Formula<Var>) -> Option<String> {
+        let demand = |row: &Formula<Var>| {
+            let Formula::Ge(sum, bound) = row else { return None };
+            let [(Var::At(_, counter), factor)] = sum.terms() else { return None };
+            let is_upper = factor.is_negative();
+            factor.magnitude().is_one().then(|| (*counter, is_upper, if is_upper { 1 - bound } else { bound.clone() }))
+        };
+        let mut demands = formula.conjuncts().iter().map(demand).collect::<Option<Demands>>()?;
+        demands.sort();
+        self.conditions.get(&demands).filter(|_| self.own_states == 1).map(|id| self.transition(*id))
     }
 
     /// How many to show, of something that is cut short at `most`.

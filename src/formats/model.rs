@@ -10,6 +10,7 @@ use super::inhibitor::{self, Inhibitor};
 use super::input::{Input, stem};
 use super::limits::Allowance;
 use super::petri::{self, ONLY_STATE, Terms};
+use super::positions::{self, Positions};
 use super::predicate::{Predicate, Property};
 use super::properties::{self, Named, Stated};
 use super::question::{Asked, Query, QueryKind, Question, Subject};
@@ -17,6 +18,9 @@ use super::scanner::{Scanner, Syntax};
 use super::scope::{Labels, Scope};
 use super::warnings::Warnings;
 use super::{detect, expression, goal, lower, tts};
+
+/// No drawing has room for the net of a longer text.
+const LONGEST_DRAWN: usize = 2 << 20;
 
 /// The question that a model's own file asks.
 #[derive(Clone, Debug)]
@@ -42,7 +46,7 @@ pub(super) enum Target {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Model {
-    /// With its text only if there are inhibitors, which an error may have to show.
+    /// With its text only if that is short enough to draw, or has inhibitors, which an error may have to show.
     file: Input,
     net: Arc<Net>,
     inhibitors: Vec<Inhibitor>,
@@ -76,7 +80,8 @@ impl Model {
     pub fn read_with_inhibitors(input: &Input) -> Result<Self, ReadError> {
         let warnings = Warnings::default();
         let model = input.parse(|_| detect::reader(input)?(input, &warnings))?;
-        let file = if model.inhibitors.is_empty() { Input::from_text(input.name(), "") } else { input.clone() };
+        let is_kept = input.text().len() <= LONGEST_DRAWN || !model.inhibitors.is_empty();
+        let file = if is_kept { input.clone() } else { Input::from_text(input.name(), "") };
         let warnings = warnings.settle(input)?;
         Ok(Self { file, warnings, strict: input.is_strict(), stored_size: input.stored_size(), ..model })
     }
@@ -193,7 +198,8 @@ impl Model {
             };
             let problem = self.problem(&searched, &scope.allowance);
             let problem = problem.map_err(|fault| input.locate(at.into_iter().fold(fault, Fault::or_at)))?;
-            let wording = searched.speaks_of_firing().then(|| Arc::new(searched));
+            let is_reworded = searched.speaks_of_firing() || !Arc::ptr_eq(problem.net(), &self.net);
+            let wording = is_reworded.then(|| Arc::new(searched));
             let query = Query { name: name.clone(), problem, kind, warnings: Arc::clone(&warnings), wording };
             Ok(Asked { name, subject: Subject::Reach(query), warnings })
         };
@@ -207,7 +213,7 @@ impl Model {
 
     /// Fails if the net alone is not the whole model.
     pub(crate) fn ensure_vass(&self) -> Result<(), ReadError> {
-        let cause = "is not supported here: a VASS cannot express it";
+        let cause = "is not supported here: a VASS cannot express it; `vassal solve` takes it if the place is bounded";
         self.inhibitors.first().map_or(Ok(()), |first| Err(self.refuse_inhibitor(first, cause)))
     }
 
@@ -223,6 +229,11 @@ impl Model {
 
     pub(crate) fn source(&self) -> &Endpoint {
         &self.source
+    }
+
+    /// Where its file puts its places and transitions.
+    pub(crate) fn positions(&self) -> Positions {
+        positions::read(self.file.text())
     }
 
     pub(crate) fn has_target(&self) -> bool {

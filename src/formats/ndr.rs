@@ -51,7 +51,7 @@ pub fn read(input: &Input, warnings: &Warnings) -> Parsed<Model> {
 }
 
 /// The fields of a line, of which there is at least one. Blanks part them, except in braces.
-fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<Vec<Name<'a>>> {
+pub fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<Vec<Name<'a>>> {
     let mut fields = Vec::with_capacity(MOST_FIELDS);
     while fields.is_empty() || !scanner.at_line_start() {
         if fields.len() == MOST_FIELDS {

@@ -56,7 +56,7 @@ pub struct Query {
     /// How to read its verdict.
     pub kind: QueryKind,
     pub(super) warnings: Arc<[String]>,
-    /// The target as it was written, if the problem has `deadlock` or `fireable` written out.
+    /// The target as it was written, if the problem has `deadlock` or `fireable` written out, or a final state.
     pub(crate) wording: Option<Arc<Predicate>>,
 }
 
@@ -84,11 +84,6 @@ impl Query {
     /// What a user should know about how the question was understood. The queries of one question share these.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
-    }
-
-    /// The same query about another problem, whose net extends this one's.
-    pub(crate) fn with_problem(&self, problem: Problem) -> Self {
-        Self { problem, ..self.clone() }
     }
 
     /// Whether the property holds, given the problem's verdict. A plain target is no property.

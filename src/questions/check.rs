@@ -10,7 +10,6 @@ use super::{Answer, Capacity, Finding, Inquiry, Role};
 use crate::formats::{Subject, quoted};
 
 /// An accepted answer, with the problem of each part.
-#[allow(dead_code)]
 pub struct Checked {
     pub finding: Finding,
     pub capacities: Vec<Capacity>,

@@ -118,7 +118,7 @@ fn each_rule_is_told_in_the_names_of_the_model() {
     ];
     let folder = Folder::new();
     for (example, sentence) in sentences {
-        folder.run(&format!("explain {}", folder.stored(example))).says(0, sentence);
+        folder.run(&format!("explain {} --all", folder.stored(example))).says(0, sentence);
     }
 }
 

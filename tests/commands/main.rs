@@ -4,6 +4,7 @@ mod batches;
 mod bench;
 mod convert;
 mod coq;
+mod drawing;
 mod explain;
 mod export;
 mod invariants;
@@ -13,6 +14,7 @@ mod questions;
 mod reading;
 mod saving;
 mod solve;
+mod telling;
 mod terminal;
 mod traces;
 

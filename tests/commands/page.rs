@@ -38,7 +38,7 @@ fn a_run_is_drawn_and_plotted_and_names_stay_text() {
     let folder = Folder::new();
     let expression = "({title: document.title, foreign: all('script, img').length,
         shapes: all('#net g > title').map(title => title.textContent),
-        curves: all('#plot polyline').map(curve => curve.getBBox().height), proof: all('#proof')[0].innerText})";
+        curves: all('.plot polyline').map(curve => curve.getBBox().height), proof: all('.proof')[0].innerText})";
     let page = evaluate(&folder, &folder.odd_run(), expression);
     assert_eq!(page["title"], "problem: reachable; certificate accepted");
     assert_eq!(page["foreign"], 1, "only the probe is a script");
@@ -52,8 +52,8 @@ fn a_run_is_drawn_and_plotted_and_names_stay_text() {
 fn a_tree_of_100_000_steps_opens_a_little_at_a_time() {
     let folder = Folder::new();
     let expression = "(() => {
-        const lines = all('#proof p, #proof summary'), shown = () => lines.filter(line => line.checkVisibility()).length;
-        const leaves = all('#proof .farkas'), leaf = leaves[leaves.length >> 1], closed = [];
+        const lines = all('.proof p, .proof summary'), shown = () => lines.filter(line => line.checkVisibility()).length;
+        const leaves = all('.proof .farkas'), leaf = leaves[leaves.length >> 1], closed = [];
         for (let up = leaf; up = up.parentElement.closest('details'); ) if (!up.open) closed.unshift(up);
         const before = {shown: shown(), leaf: leaf.checkVisibility()};
         closed.forEach(details => details.firstElementChild.click());

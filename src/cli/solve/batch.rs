@@ -199,8 +199,9 @@ impl Batch<'_> {
             report.failure = self.save_trace(path, proved.map(|proved| proved.1)).err();
         }
         let is_for_people = !args.json && !args.mcc && !args.stdout_is_taken() && std::io::stdout().is_terminal();
-        report.run =
-            proved.filter(|_| is_for_people && self.queries.len() == 1).and_then(|(p, proof)| short_run(p, proof));
+        report.run = proved
+            .filter(|_| is_for_people && self.queries.len() == 1)
+            .and_then(|(p, proof)| short_run(self.queries[0].model(), p, proof));
     }
 
     fn save_trace(&self, path: &Path, proof: Option<&Proof>) -> Fallible<()> {
