@@ -252,7 +252,7 @@ fn a_deadlock_is_ruled_out_along_a_long_chain() {
     });
     assert!(is_closed(&certify(&model, Question::Deadlock, &format!("{claim} fork0 + left0 + eat0 = 1")).unwrap()));
     assert!(matches!(
-        certify(&model, Question::Deadlock, &format!("{claim} true")),
+        certify(&model, Question::Deadlock, &(claim.replace("fork100  = 1", "fork100 <= 1") + "true")),
         Err(InvariantError::Broken(Breach::Target(_)))
     ));
 }
