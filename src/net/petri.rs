@@ -14,7 +14,7 @@ pub type Entry = (usize, i64);
 pub type Vector = Vec<Entry>;
 
 /// An arc, seen from a place or from a transition.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Arc {
     pub other: usize,
     /// The tokens that the transition needs.

@@ -3,17 +3,18 @@
 use std::sync::OnceLock;
 
 use vassal_certificates::Problem;
-use vassal_certificates::proof::Direction;
+use vassal_certificates::proof::{Direction, Edge};
 
 use super::bounds::Bounds;
 use super::condition::{Condition, vector};
 use super::dead::Dead;
 use super::float_equation::FloatEquation;
+use super::flows::Flows;
 use super::invariants::Invariants;
 use super::petri::{Entry, PetriNet, merged};
 
 use super::state_equation::LiveArcs;
-use crate::lists::Table;
+use crate::lists::{Lists, Table};
 
 pub struct PreparedNet {
     pub counters: usize,
@@ -28,6 +29,10 @@ pub struct PreparedNet {
     pub sources: Bounds,
     pub dead: Dead,
     pub invariants: Invariants,
+    pub(super) flows: Flows,
+    /// Of a quotient: by place whether it is a sum, and by transition the problem's that it stands for.
+    is_sum: Vec<bool>,
+    edges: Option<Lists<u32>>,
     // These are built when first needed. That takes linear time and no turn ends in it, so a wait for one is short.
     pub(super) live_arcs: OnceLock<LiveArcs>,
     pub(super) float_equation: OnceLock<FloatEquation>,
@@ -59,23 +64,58 @@ impl PreparedNet {
             needs.push(merged(need, i64::max));
             effects.push(effect);
         }
-        let source = Condition::of(problem.source(), counters)?;
+        let petri = PetriNet::new(counters + if states > 1 { states } else { 0 }, needs, effects);
+        let ends = net.transitions().iter().map(|transition| (transition.from.0, transition.to.0)).collect();
+        let way = [problem.source(), problem.target()].map(|end| end.state.index());
+        Some(Self::assemble(petri, ends, states, way, Condition::of(problem.source(), counters)?))
+    }
+
+    /// A net with one state and one source, some of whose places stand for sums of a problem's counters.
+    pub(super) fn of_sums(petri: PetriNet, tokens: &[i64], is_sum: Vec<bool>, edges: Lists<u32>) -> Self {
+        let source = tokens.iter().enumerate().map(|(place, &tokens)| Condition::Eq(vec![(place, 1)], tokens));
+        let ends = vec![(0, 0); petri.transitions()];
+        Self { is_sum, edges: Some(edges), ..Self::assemble(petri, ends, 1, [0, 0], Condition::And(source.collect())) }
+    }
+
+    /// `way` has the states of the source and the target.
+    fn assemble(petri: PetriNet, ends: Vec<(u32, u32)>, states: usize, way: [usize; 2], source: Condition) -> Self {
+        let counters = petri.places() - if states > 1 { states } else { 0 };
         let mut prepared = Self {
             counters,
             states,
-            source_state: problem.source().state.index(),
-            target_state: problem.target().state.index(),
-            petri: PetriNet::new(counters + if states > 1 { states } else { 0 }, needs, effects),
-            ends: net.transitions().iter().map(|transition| (transition.from.0, transition.to.0)).collect(),
+            source_state: way[0],
+            target_state: way[1],
+            petri,
+            ends,
             sources: Bounds::new(counters, &source),
             source,
             dead: Dead::default(),
             invariants: Invariants::default(),
+            flows: Flows::default(),
+            is_sum: Vec::new(),
+            edges: None,
             live_arcs: OnceLock::new(),
             float_equation: OnceLock::new(),
         };
         prepared.dead = Dead::new(&prepared);
-        Some(prepared)
+        prepared
+    }
+
+    /// Whether the place is one of a [quotient](super::Quotient) that stands for several counters. A bound on it is
+    /// then in no box of the checker's syntactic test.
+    pub fn is_sum(&self, place: usize) -> bool {
+        self.is_sum.get(place) == Some(&true)
+    }
+
+    /// Whether no sum starves a transition. The syntactic test then sees that the dead ones are disabled.
+    pub fn starves_plainly(&self) -> bool {
+        self.dead.starved_by.iter().flatten().all(|&place| !self.is_sum(place))
+    }
+
+    /// The edges of a proof's root that a transition stands for: itself, except in a quotient.
+    pub fn edges(&self, transition: usize) -> impl Iterator<Item = Edge> + Clone {
+        let listed = self.edges.iter().flat_map(move |edges| edges[transition].iter().copied());
+        listed.chain(self.edges.is_none().then_some(transition as u32)).map(Edge)
     }
 
     pub fn places(&self) -> usize {

@@ -7,9 +7,12 @@ use vassal_certificates::Problem;
 use vassal_certificates::proof::{Direction, Proof};
 
 use super::reduce::Reduct;
-use super::{Condition, PreparedNet, Slice, Vass};
+use super::{Condition, PreparedNet, Quotient, Slice, Vass};
 use crate::budget::{Budget, Stop};
 use crate::proof::Statistics;
+
+/// A smaller net has no quotient: its proofs are quick, and plainer without one.
+const LEAST_REDUCED: usize = 200;
 
 /// An engine that searches for one query.
 pub type ForOne = fn(&Task, &Budget) -> Result<Option<Answer>, Stop>;
@@ -57,6 +60,7 @@ pub struct Task {
     position: usize,
     /// By direction. A slice lasts as long as an engine holds it.
     slices: [Mutex<Weak<Slice>>; 2],
+    quotient: OnceLock<Option<Quotient>>,
     has_no_run: AtomicBool,
 }
 
@@ -67,8 +71,19 @@ impl Task {
         let (all, targets) = problems.iter().map(|(_, problem)| (problem.clone(), OnceLock::new())).unzip();
         let shared = Arc::new(SharedNet { problems: all, targets, prepared, reduct, vass });
         let task = |(position, (number, problem))| {
-            let (closed, slices, has_no_run) = Default::default();
-            Self { number, problem, seed, memory, closed, shared: shared.clone(), position, slices, has_no_run }
+            let (closed, slices, quotient, has_no_run) = Default::default();
+            Self {
+                number,
+                problem,
+                seed,
+                memory,
+                closed,
+                shared: shared.clone(),
+                position,
+                slices,
+                quotient,
+                has_no_run,
+            }
         };
         problems.into_iter().enumerate().map(task).collect()
     }
@@ -103,6 +118,19 @@ impl Task {
         let slice = known.upgrade().or_else(|| cut().map(Arc::new))?;
         *known = Arc::downgrade(&slice);
         Some(slice)
+    }
+
+    /// The net's reduced quotient for this target, if that halves the product of places and entries.
+    pub fn quotient(&self) -> Option<&Quotient> {
+        let (net, target) = self.prepared().filter(|(net, _)| net.petri.size() >= LEAST_REDUCED)?;
+        let is_small =
+            |places, size| 2.0 * places as f64 * size as f64 <= net.places() as f64 * net.petri.size() as f64;
+        self.quotient.get_or_init(|| Quotient::reduced(net, target, is_small)).as_ref()
+    }
+
+    /// Whether [`Self::quotient`] costs nothing any more.
+    pub fn is_quotient_known(&self) -> bool {
+        self.quotient.get().is_some()
     }
 
     /// Whether to go on looking for a run.

@@ -17,6 +17,9 @@ use crate::net::Task;
 /// While other queries wait, one gives way after this much work, and after four times as much each further time.
 const FIRST_STAY: u64 = 250 * MILLISECOND;
 
+/// A query that took its engines this long was hard.
+const HARD: u64 = 100 * MILLISECOND;
+
 /// Queries that share a prepared net.
 struct Group {
     members: Vec<usize>,
@@ -82,6 +85,13 @@ impl<'a> Batch<'a> {
             !team.has_players() && !shared(*number).is_some_and(Team::has_players)
         };
         self.active.iter().filter(is_idle).map(|active| active.0).collect()
+    }
+
+    /// Notes which engine has decided an open query.
+    pub fn credit(&self, number: usize, engine: &str) {
+        if self.active.iter().any(|active| active.0 == number && active.1.spent() >= HARD) {
+            self.referee.turns.favour(engine);
+        }
     }
 
     /// Tells whether the query was open.

@@ -70,6 +70,7 @@ pub fn solve_all(problems: &[Problem], options: &Options, mut report: impl FnMut
         // An engine sends its solution before it leaves, so none is on its way for these.
         let abandoned = batch.abandoned();
         for (number, solution) in solution.take().into_iter().chain(solutions.try_iter()) {
+            batch.credit(number, solution.engine);
             if batch.close(number) {
                 report(number, Outcome::Decided(Box::new(solution)));
             }

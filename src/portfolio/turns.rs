@@ -15,6 +15,9 @@ const STACK_BYTES: usize = 16 << 20;
 /// A team's shares grow with its open tasks, up to so many.
 pub const MOST_TASKS: usize = 16;
 
+/// An engine's shares grow to at most this multiple with its wins.
+const MOST_FAVOUR: u64 = 3;
+
 /// Players that work for the same tasks, and that end together.
 pub struct Team {
     pub tasks: Vec<Arc<Task>>,
@@ -57,6 +60,8 @@ struct Seat {
     team: Arc<Team>,
     name: &'static str,
     clock: u64,
+    /// The multiple of its share that it gets.
+    favour: u64,
     is_running: bool,
     /// It also tells the seats apart.
     wake: Arc<Condvar>,
@@ -101,7 +106,7 @@ impl Ticket {
         self.team.spent.fetch_add(spent, Relaxed);
         let mut seats = self.turns.lock();
         let position = self.position(&seats);
-        seats[position].clock += spent.div_ceil(share * self.team.weight().max(1));
+        seats[position].clock += spent.div_ceil(share * seats[position].favour * self.team.weight().max(1));
         seats[position].is_running = false;
         self.turns.deal(&mut seats);
         let waits = |seats: &mut Vec<Seat>| !seats[self.position(seats)].is_running && self.team.weight() > 0;
@@ -137,7 +142,15 @@ impl Turns {
         for (team, player) in players {
             team.players.fetch_add(1, Relaxed);
             let (name, clock) = (player.name, player.clock);
-            seats.push(Seat { team, name, clock, is_running: false, wake: Arc::default(), newcomer: Some(player) });
+            seats.push(Seat {
+                team,
+                name,
+                clock,
+                favour: 1,
+                is_running: false,
+                wake: Arc::default(),
+                newcomer: Some(player),
+            });
         }
         self.deal(&mut seats);
     }
@@ -153,6 +166,13 @@ impl Turns {
                     self.vacate(&mut seats, position);
                 }
             }
+        }
+    }
+
+    /// Gives more time to the seated players of this name. What settled one hard query often settles the next.
+    pub fn favour(&self, name: &str) {
+        for seat in self.lock().iter_mut().filter(|seat| seat.name == name && !self.counted) {
+            seat.favour = MOST_FAVOUR.min(seat.favour + 1);
         }
     }
 

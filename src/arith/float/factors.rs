@@ -7,7 +7,7 @@ use crate::lists::{Lists, Table};
 /// Smaller numbers are taken for rounding errors.
 pub const TINY: f64 = 1e-11;
 /// A pivot is at least this share of the largest candidate.
-const PIVOT_SHARE: f64 = 0.1;
+pub const PIVOT_SHARE: f64 = 0.1;
 
 /// Each factor divides one entry by its pivot, and subtracts multiples of the result from other entries.
 #[derive(Clone, Default)]

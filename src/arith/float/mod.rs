@@ -5,6 +5,7 @@
 
 mod factors;
 mod fractions;
+mod kernel;
 mod pivot;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use crate::budget::{Budget, Stop};
 use crate::lists::Table;
 use factors::Factors;
 pub use fractions::{common_denominator, fraction, rounded, small_multiple};
+pub use kernel::Elimination;
 use pivot::{INVERSION_COST, SMALLEST_PIVOT};
 use vector::Vector;
 

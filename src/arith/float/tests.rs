@@ -75,3 +75,24 @@ fn fractions_are_found_despite_rounding_errors() {
         assert_eq!((small_multiple(&[(0, hopeless)]), fraction(hopeless)), (None, None));
     }
 }
+
+#[test]
+fn the_kernel_has_a_solution_for_each_free_variable() {
+    crate::testing::for_seeds(300, |rng| {
+        let variables = rng.usize(1..12);
+        // Each equation begins with a variable that no later one has, so all but the copies are independent.
+        let leading: Vec<_> = (0..variables).filter(|_| rng.bool()).collect();
+        let rest = |first, rng: &mut Rng| random_line(rng, variables).into_iter().filter(move |term| term.0 > first);
+        let mut equations: Vec<Vec<_>> =
+            leading.iter().map(|&v| [(v, 2.0)].into_iter().chain(rest(v, rng)).collect()).collect();
+        equations.extend_from_within(..equations.len() / 2);
+        let mut elimination = Elimination::new(variables, equations.clone());
+        while elimination.advance() {}
+        let basis = elimination.basis(usize::MAX).unwrap();
+        assert_eq!(basis.len(), variables - leading.len());
+        for (solution, equation) in basis.iter().flat_map(|solution| equations.iter().map(move |e| (solution, e))) {
+            let value = |variable| solution.iter().find(|entry| entry.0 == variable).map_or(0.0, |entry| entry.1);
+            assert!(equation.iter().map(|term| term.1 * value(term.0)).sum::<f64>().abs() < 1e-6);
+        }
+    });
+}

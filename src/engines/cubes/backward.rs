@@ -34,8 +34,8 @@ enum Widening {
 }
 
 pub fn backward(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
-    super::run(task, budget, |context| {
-        if task.prepared().is_some_and(|(_, target)| !target.is_upward_closed()) {
+    super::run(task, budget, |context, target| {
+        if !target.is_upward_closed() {
             context.room = context.room.min(TRIAL_LITERALS);
         }
         Basis::new(context, Widening::Cover).run()
@@ -43,7 +43,7 @@ pub fn backward(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
 }
 
 pub fn guess(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
-    super::run(task, budget, |context| Basis::new(context, Widening::Guess).run())
+    super::run(task, budget, |context, _| Basis::new(context, Widening::Guess).run())
 }
 
 /// A piece, and an edge that leads into it.

@@ -15,7 +15,7 @@ use crate::budget::{Budget, Stop};
 use crate::net::{Answer, Task};
 
 pub fn ic3(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
-    super::run(task, budget, |context| {
+    super::run(task, budget, |context, _| {
         let (index, activity) = (Index::new(context.space), vec![0; context.space.axes()]);
         Frames { context, lemmas: Vec::new(), index, top: 0, activity }.run()
     })

@@ -17,7 +17,7 @@ mod tests;
 use vassal_certificates::proof::{Proof, Step};
 
 use crate::budget::{Budget, Stop};
-use crate::net::{Answer, Task};
+use crate::net::{Answer, Condition, PreparedNet, Task};
 pub use backward::{backward, guess};
 use barriers::Barriers;
 pub use ic3::ic3;
@@ -61,20 +61,33 @@ impl Context<'_> {
     }
 }
 
-fn run(
-    task: &Task,
-    budget: &Budget,
-    search: impl FnOnce(&mut Context) -> Result<Vec<Step>, Halt>,
-) -> Result<Option<Answer>, Stop> {
+type Search = fn(&mut Context, &Condition) -> Result<Vec<Step>, Halt>;
+
+/// Searches the net's quotient if there is one.
+fn run(task: &Task, budget: &Budget, search: Search) -> Result<Option<Answer>, Stop> {
     let Some((net, target)) = task.prepared() else { return Ok(None) };
+    let Some(quotient) = task.quotient() else {
+        return Ok(run_on(task, net, target, budget, search)?.map(Answer::from));
+    };
+    let Some(proof) = run_on(task, &quotient.net, &quotient.target, budget, search)? else { return Ok(None) };
+    Ok(quotient.lift(net, target, proof, budget)?.map(Answer::from))
+}
+
+fn run_on(
+    task: &Task,
+    net: &PreparedNet,
+    target: &Condition,
+    budget: &Budget,
+    search: Search,
+) -> Result<Option<Proof>, Stop> {
     let Some(space) = &Space::new(net, target, budget)? else { return Ok(None) };
     let (samples, barriers) = (Samples::new(space, task, budget), Barriers::new(space, budget)?);
     let room = (task.memory / 2 / LITERAL_BYTES).min(MOST_LITERALS);
     let mut context = Context { space, budget, samples, barriers, room };
-    match search(&mut context) {
-        Ok(steps) => Ok(Some(Proof::Refutation(steps).into())),
+    match search(&mut context, target) {
+        Ok(steps) => Ok(Some(Proof::Refutation(steps))),
         Err(Halt::Stopped(stop)) => Err(stop),
         Err(Halt::Hopeless) => Ok(None),
-        Err(Halt::Reached(sample)) => Ok(context.samples.sampler.run_to(sample).map(|run| Proof::Witness(run).into())),
+        Err(Halt::Reached(sample)) => Ok(context.samples.sampler.run_to(sample).map(Proof::Witness)),
     }
 }

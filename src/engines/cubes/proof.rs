@@ -1,7 +1,7 @@
 //! Writes the backward `closed` step, with only the pieces that the target leads to.
 
 use rustc_hash::FxHashMap;
-use vassal_certificates::proof::{Closed, Direction, Edge, Label, Node, Piece, Premise, Slot, Step, Var};
+use vassal_certificates::proof::{Closed, Direction, Label, Node, Piece, Premise, Slot, Step, Var};
 use vassal_certificates::{BigInt, Counter, Formula, Sum};
 
 use super::barriers::Barrier;
@@ -153,16 +153,17 @@ impl Writer<'_, '_> {
         for edge in space.threats_to(cube) {
             self.context.budget.tick(8 + 2 * cube.literals.len())?;
             if !space.step_back(cube, edge, &mut before) {
+                self.prove_disabled(cube, number, edge);
                 continue;
             }
             let part = self.part_around(&before)?;
             if self.is_syntactic(cube, part) {
                 let into = self.number(part);
-                self.closed.moves.push((number, Edge(edge as u32), into));
+                self.closed.moves.extend(space.net.edges(edge).map(|edge| (number, edge, into)));
                 continue;
             }
-            self.context.reserve(before.literals.len())?;
-            self.closed.proved.push((number, Edge(edge as u32)));
+            self.context.reserve(before.literals.len() * space.net.edges(edge).count())?;
+            let first_step = self.steps.len();
             self.prove_within(&before, part, |position| {
                 let Literal { axis, bound } = before.literals[position];
                 let carried = |old: &Literal| old.axis == axis && old.bound - space.shift(edge, axis) == bound;
@@ -173,8 +174,35 @@ impl Writer<'_, '_> {
                     space.sum(axis).into_iter().map(|(c, factor)| (Premise::Step(CLOSED, Counter(c as u32)), -factor));
                 steps.chain([(Premise::Fact(AFTER_EDGE, slot(old)), 1)]).collect()
             });
+            self.list_proved(number, edge, first_step);
         }
         Ok(())
+    }
+
+    /// Makes the steps from `first` on the child for a piece and each edge that a transition stands for.
+    fn list_proved(&mut self, piece: u32, transition: usize, first: usize) {
+        let child = self.steps.split_off(first);
+        for edge in self.context.space.net.edges(transition) {
+            self.closed.proved.push((piece, edge));
+            self.steps.extend_from_slice(&child);
+        }
+    }
+
+    /// The syntactic test misses that an edge leaves more tokens than the cube allows, if they are on a sum.
+    fn prove_disabled(&mut self, cube: &Cube, piece: u32, edge: usize) {
+        let (space, net) = (self.context.space, self.context.space.net);
+        let is_exceeded = |&Literal { axis, bound }: &Literal| {
+            let is_limit = axis.sign() < 0 && net.is_sum(axis.coordinate());
+            is_limit && entry(&net.petri.need[edge], axis.coordinate()) - space.shift(edge, axis) > -bound
+        };
+        let Some((literal, slot)) = cube.literals.iter().rev().zip(0..).find(|pair| is_exceeded(pair.0)) else {
+            return;
+        };
+        let counter = Counter(literal.axis.coordinate() as u32);
+        let rows =
+            [Premise::Fact(AFTER_EDGE, Slot(slot)), Premise::Step(CLOSED, counter), Premise::Guard(CLOSED, counter)];
+        self.steps.push(Step::Farkas(rows.into_iter().map(|row| (row, 1)).collect()));
+        self.list_proved(piece, edge, self.steps.len() - 1);
     }
 
     /// Writes the next piece. Only dead edges enter a half-space from outside.
@@ -195,17 +223,19 @@ impl Writer<'_, '_> {
             if step.from != state || gain > 0 {
                 let barrier = net.dead.starved_by[edge].map_or(Barrier::HalfSpace(half_space), Barrier::Cap);
                 let into = self.number(Part::Known(barrier, step.from));
-                self.closed.moves.push((number, Edge(edge as u32), into));
+                self.closed.moves.extend(space.net.edges(edge).map(|edge| (number, edge, into)));
             }
         }
         Ok(())
     }
 
     /// Whether the syntactic test sees that what leads into `cube` lies in `part`. It reads a bound on a form
-    /// only from the row at the same position.
+    /// only from the row at the same position, and none on a place that is a sum.
     fn is_syntactic(&self, cube: &Cube, part: Part) -> bool {
         let space = self.context.space;
+        let is_sum = |axis: Axis| space.net.is_sum(axis.coordinate());
         match part {
+            _ if cube.literals.iter().any(|literal| is_sum(literal.axis)) => false,
             Part::Known(Barrier::Cap(_), _) => true,
             Part::Known(Barrier::HalfSpace(half_space), _) => {
                 self.context.barriers.half_spaces[half_space].weights.last().is_none_or(|term| !space.is_form(term.0))

@@ -27,12 +27,22 @@ use vassal_certificates::proof::{Direction, Label, Premise, Proof, Slot, Witness
 use crate::arith::{Fraction, Int, Side, Terms};
 use crate::budget::{Budget, MILLISECOND, Stop};
 
-use crate::net::{Answer, Condition, Counts, Goal, Invariant, Marking, Pace, PreparedNet, Reason, Task, Unknown};
+use crate::net::{
+    Answer, Condition, Counts, Goal, Invariant, Marking, Pace, PreparedNet, Quotient, Reason, Task, Unknown,
+};
 use lemma::{Inequality, Why};
 use relaxation::{Finding, Point, Relaxation, objection, quick_objection};
 use solver::{Solver, Status};
 use traps::emptied_traps;
 use vocabulary::Literal;
+
+/// The search tries the net's quotients after this long, and so many ticks for each entry of the net.
+const HEAD_START: u64 = 2 * MILLISECOND;
+const HEAD_START_PER_ENTRY: u64 = 40;
+
+/// The net is folded if its classes have so many places on average. That search gets this long, and some head starts.
+const LEAST_CLASS: usize = 3;
+const FOLDED_ALLOWANCE: u64 = 50 * MILLISECOND;
 
 /// How often traps may cover the net before the simplex is started.
 const EARLY_TRAP_COVERS: usize = 2;
@@ -43,7 +53,24 @@ const LONGEST_WORD: usize = 100_000;
 
 pub fn equation(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
     let Some((net, target)) = task.prepared() else { return Ok(None) };
-    Ok(Search::new(task, net, target, budget)?.run()?.map(Answer::from))
+    let mut search = Search::new(task, net, target, budget)?;
+    let head_start = HEAD_START + HEAD_START_PER_ENTRY * net.petri.size() as u64;
+    if let Break(proof) = search.run_until(if task.is_quotient_known() { 0 } else { head_start })? {
+        return Ok(proof.map(Answer::from));
+    }
+    let search_in = |quotient: &Quotient| match Search::new(task, &quotient.net, &quotient.target, budget)?.run()? {
+        Some(proof) => quotient.lift(net, target, proof, budget),
+        None => Ok(None),
+    };
+    if let Some(folded) = Quotient::folded(net, target, net.places() / LEAST_CLASS)
+        && let Some(Some(proof)) = budget.attempt(FOLDED_ALLOWANCE + 4 * head_start, || search_in(&folded))?
+    {
+        return Ok(Some(proof.into()));
+    }
+    if let Some(proof) = task.quotient().map(search_in).transpose()?.flatten() {
+        return Ok(Some(proof.into()));
+    }
+    Ok(search.run()?.map(Answer::from))
 }
 
 /// The work that exact arithmetic gets when nothing else can go on. Past it, time and memory are better left to others.
@@ -54,6 +81,8 @@ fn last_allowance(budget: &Budget) -> u64 {
 struct Search<'a> {
     net: &'a PreparedNet,
     solver: Solver,
+    /// It is set up once the cheaper means are spent.
+    relaxation: Option<Relaxation>,
     budget: &'a Budget,
     rng: Rng,
     memory: usize,
@@ -80,6 +109,7 @@ impl<'a> Search<'a> {
         Ok(Self {
             net,
             solver,
+            relaxation: None,
             budget,
             rng: Rng::with_seed(task.seed),
             memory: task.memory,
@@ -91,44 +121,56 @@ impl<'a> Search<'a> {
     }
 
     fn run(mut self) -> Result<Option<Proof>, Stop> {
+        Ok(self.run_until(u64::MAX)?.break_value().flatten())
+    }
+
+    /// Searches until it is done, or pauses soon after the budget has had `deadline` ticks.
+    fn run_until(&mut self, deadline: u64) -> Result<ControlFlow<Option<Proof>>, Stop> {
         let (net, budget) = (self.net, self.budget);
-        let mut relaxation = None;
         loop {
             match self.solver.solve(budget)? {
                 Status::Refuted(clause) => {
-                    return Ok(
-                        writer::write(net, &mut self.solver, clause, self.memory, budget)?.map(Proof::Refutation)
-                    );
+                    let steps = writer::write(net, &mut self.solver, clause, self.memory, budget)?;
+                    return Ok(Break(steps.map(Proof::Refutation)));
                 }
-                Status::Full => return Ok(None),
+                Status::Full => return Ok(Break(None)),
+                Status::Satisfied if budget.used() > deadline => return Ok(Continue(())),
                 Status::Satisfied => {}
             }
-            if self.take_shared()? || relaxation.is_none() && (self.add_quick_objection()? || self.add_early_traps()?) {
+            let is_early = self.relaxation.is_none();
+            if self.take_shared()? || is_early && (self.add_quick_objection()? || self.add_early_traps()?) {
                 continue;
             }
-            let relaxation = match &mut relaxation {
-                Some(relaxation) => relaxation,
-                None => relaxation.insert(Relaxation::new(net, budget)?),
-            };
-            let finding = relaxation.check(net, &self.solver, budget)?;
+            let mut relaxation = self.relaxation.take().map_or_else(|| Relaxation::new(net, budget), Ok)?;
+            let finding = relaxation.check(net, &self.solver, deadline, budget)?;
             let limits: Vec<Literal> = self.solver.limits().collect();
             self.solver.backtrack(0);
             match finding {
                 Finding::Objections(objections) => objections.into_iter().try_for_each(|one| self.learn(one))?,
                 Finding::Fraction(unknown, bound) => self.solver.split(unknown, bound),
-                Finding::Unsettled => return Ok(None),
+                Finding::Unsettled => return Ok(Break(None)),
+                Finding::Unfinished => {}
                 Finding::Point => {
                     if let Break(witness) = self.examine(&relaxation.point, &limits)? {
-                        return Ok(witness.map(Proof::Witness));
+                        return Ok(Break(witness.map(Proof::Witness)));
                     }
                 }
             }
+            self.relaxation = Some(relaxation);
         }
     }
 
     /// Rules out a solution within `limits`, by the cheapest means that works. Otherwise the search ends.
     fn examine(&mut self, point: &Point, limits: &[Literal]) -> Result<ControlFlow<Option<Witness>>, Stop> {
         let (net, budget) = (self.net, self.budget);
+        // Lemmas of the other kinds may never run out, while a congruence settles the matter.
+        if self.is_rounding_overdue() && point.values.iter().any(|value| !value.is_integer()) {
+            let allowance = self.rounding.max(MILLISECOND);
+            if let Some(Err((literals, why))) = self.solve_in_integers(limits, allowance)? {
+                self.solver.require(literals, why);
+                return Ok(Continue(()));
+            }
+        }
         let traps = emptied_traps(net, |place| point.values[place].is_zero(), budget)?;
         if self.add_traps(traps)? || self.each_way(point, causality::refine)? {
             return Ok(Continue(()));
@@ -174,14 +216,11 @@ impl<'a> Search<'a> {
         fractions: &[usize],
         limits: &[Literal],
     ) -> Result<ControlFlow<Option<Witness>>, Stop> {
-        let (net, budget) = (self.net, self.budget);
+        let budget = self.budget;
         let split = fractions.iter().copied().find(|unknown| self.solver.may_split(*unknown));
         // Splitting keeps the floats and the lemmas, but only integer programming sees congruences.
         let allowance = if split.is_some() { self.rounding_allowance() } else { last_allowance(budget) };
-        let before = budget.used();
-        let outcome = budget.attempt(allowance, || integer::solve(net, &self.solver, limits, budget))?;
-        self.rounding += budget.used() - before;
-        match outcome {
+        match self.solve_in_integers(limits, allowance)? {
             Some(Ok(rounded)) => return self.examine(&rounded, limits),
             Some(Err((literals, why))) => self.solver.require(literals, why),
             None => match split {
@@ -190,6 +229,18 @@ impl<'a> Search<'a> {
             },
         }
         Ok(Continue(()))
+    }
+
+    fn solve_in_integers(&mut self, limits: &[Literal], allowance: u64) -> Result<Option<integer::Outcome>, Stop> {
+        let (budget, before) = (self.budget, self.budget.used());
+        let outcome = budget.attempt(allowance, || integer::solve(self.net, &self.solver, limits, budget))?;
+        self.rounding += budget.used() - before;
+        Ok(outcome)
+    }
+
+    /// Whether integer programming has had less than a tenth of a search that is no longer short.
+    fn is_rounding_overdue(&self) -> bool {
+        10 * (self.rounding + MILLISECOND) < self.budget.used()
     }
 
     /// Integer programming gets about a third of the work, in ever longer stretches.

@@ -168,6 +168,38 @@ fn a_proof_that_outgrows_its_memory_is_given_up() {
     assert!(equation(&task, &budget).unwrap().is_some());
 }
 
+/// The first and the last member of the target deny each case of its widest disjunction.
+#[test]
+fn a_wide_conjunction_is_refuted_once() {
+    let list = |entry: fn(usize) -> String, separator| (0..200).map(entry).collect::<Vec<_>>().join(separator);
+    let (some, none) =
+        (list(|n| format!("a{n} >= 1 and b{n} >= 1"), " or "), list(|n| format!("(a{n} <= 0 or b{n} <= 0)"), " and "));
+    let (places, rules) = (list(|n| format!("a{n} b{n}"), " "), list(|n| format!("x -> x + a{n} + b{n}\n"), ""));
+    let target = format!("({some}) and ({none} and a0 >= 5 or {none} and b0 >= 5)");
+    let steps = refutation(&format!("places x {places}\n{rules}source (x: 1)\ntarget {target}"));
+    assert!(steps.len() < 10_000, "{}", steps.len());
+}
+
+/// Each site asks all the others, and goes on once they have answered. That takes a flow for each pair.
+#[test]
+fn many_short_flows_refute_a_deadlock() {
+    let (sites, files) = (0..8, 0..8);
+    let (mut places, mut rules, mut target) = (Vec::new(), String::new(), Vec::new());
+    for (s, f) in sites.clone().flat_map(|s| files.clone().map(move |f| (s, f))) {
+        let others = Vec::from_iter(sites.clone().filter(|&o| o != s).map(|o| format!("ack{o}_{f}")));
+        places.extend([format!("ack{s}_{f}"), format!("busy{s}_{f}")]);
+        let (free, taken) = (format!("idle{s} + lock{f}"), format!("busy{s}_{f} + {}", others.join(" + ")));
+        rules += &format!("{free} -> {taken}\n{taken} -> {free}\n");
+        target.extend([free, taken].map(|need| format!("({} <= 0)", need.replace(" + ", " <= 0 or "))));
+    }
+    let marked = Vec::from_iter(sites.map(|s| format!("idle{s}")).chain(files.map(|f| format!("lock{f}"))));
+    let (places, source) = ([places, marked.clone()].concat().join(" "), marked.join(": 1, "));
+    assert!(
+        !refutation(&format!("places {places}\n{rules}source ({source}: 1)\ntarget {}", target.join(" and ")))
+            .is_empty()
+    );
+}
+
 #[test]
 fn parity_is_refuted() {
     let steps =

@@ -41,7 +41,8 @@ fn each_search_agrees_with_brute_force_in_both_directions() {
     let (budget, mut exhausted) = (&Budget::unlimited(), 0);
     for problem in (0..8000).map(random_finite_problem) {
         let (task, slices) = (&task(&problem), &Default::default());
-        let (reachable, context) = (is_reachable(&problem), Context { task, budget, rng: Rng::with_seed(0), slices });
+        let (reachable, context) =
+            (is_reachable(&problem), Context { task, budget, rng: Rng::with_seed(0), slices, quotient_due: None });
         for &(direction, start) in strategies::SEARCHES {
             let Some(slice) = context.slice(direction) else {
                 let searchable = direction == Forward || matches!(problem.target().region, Region::Exact(_));

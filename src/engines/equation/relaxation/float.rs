@@ -3,19 +3,14 @@
 use rustc_hash::FxHashSet;
 use vassal_certificates::proof::Direction;
 
-use super::{Finding, Point, View, greedy, units};
-use crate::arith::float::{Simplex, Solved, fraction, rounded, small_multiple, uneven_costs};
-use crate::arith::terms::normalized;
-use crate::arith::{Int, Side};
+use super::{Finding, Point, View, greedy, impose, objections, units};
+use crate::arith::Int;
+use crate::arith::float::{Simplex, Solved, fraction, rounded, uneven_costs};
 use crate::budget::{Budget, MILLISECOND, Stop};
-use crate::engines::equation::lemma::Inequality;
 use crate::net::PreparedNet;
 
 /// A value this far from an integer is not one, whatever the rounding errors.
 const FRACTION: f64 = 1e-3;
-
-/// The pivots that one more objection is worth.
-const FURTHER_PIVOTS: usize = 30;
 
 /// A one-token set is sought once a program has taken this long, and so many ticks for each entry of the matrix.
 const HEAD_START: u64 = 5 * MILLISECOND;
@@ -53,27 +48,25 @@ impl Float {
     }
 
     /// Gives `None` if rounding errors got in the way.
-    pub(super) fn check(&mut self, view: View, point: &mut Point) -> Result<Option<Finding>, Stop> {
+    pub(super) fn check(&mut self, view: View, point: &mut Point, deadline: u64) -> Result<Option<Finding>, Stop> {
         self.checks += 1;
         self.add_rows(view)?;
-        view.budget.tick(2 * self.quantities.len())?;
-        for (row, quantity) in self.quantities.iter().enumerate() {
-            let bound = |side| view.bound(*quantity, side).map(|bound| bound.to_f64());
-            let (least, most) = (bound(Side::Lower), bound(Side::Upper));
-            self.simplex.set_bounds(row, least.unwrap_or(f64::NEG_INFINITY), most.unwrap_or(f64::INFINITY));
-        }
-        if let Some(finding) = self.solve(view, point)? {
+        impose(view, &mut self.simplex, 0, &self.quantities)?;
+        if let Some(finding) = self.solve(view, point, deadline)? {
             return Ok(Some(finding));
         }
         // A basis that has served many bounds tends to have large denominators.
         self.simplex.reset();
-        if self.checks > 1 { self.solve(view, point) } else { Ok(None) }
+        if self.checks > 1 { self.solve(view, point, deadline) } else { Ok(None) }
     }
 
-    fn solve(&mut self, view: View, point: &mut Point) -> Result<Option<Finding>, Stop> {
+    fn solve(&mut self, view: View, point: &mut Point, deadline: u64) -> Result<Option<Finding>, Stop> {
         let (budget, size) = (view.budget, view.net.float_equation().size() as u64);
         let head_start = HEAD_START + HEAD_START_PER_ENTRY * size;
         let solved = if self.has_units { None } else { self.simplex.solve_for(head_start, budget)? };
+        if solved.is_none() && budget.used() > deadline {
+            return Ok(Some(Finding::Unfinished));
+        }
         if solved.is_none() && (self.has_units || 4 * self.wasted < budget.used()) {
             let start = budget.used();
             let search = || greedy::objection(view)?.map_or_else(|| units::objection(view), |found| Ok(Some(found)));
@@ -84,11 +77,16 @@ impl Float {
             }
             self.wasted += budget.used() - start;
         }
-        Ok(match solved.map_or_else(|| self.simplex.solve(budget), Ok)? {
+        let rest = deadline.saturating_sub(budget.used());
+        let solved = if solved.is_some() { solved } else { self.simplex.solve_for(rest, budget)? };
+        let Some(solved) = solved else { return Ok(Some(Finding::Unfinished)) };
+        Ok(match solved {
             Solved::Optimal if is_verified(&self.simplex, view, point)? => Some(Finding::Point),
             Solved::Optimal => worth_splitting(&self.simplex, view),
             Solved::Infeasible => {
-                Some(self.objections(view)?).filter(|found| !found.is_empty()).map(Finding::Objections)
+                let sum = |weights: Vec<_>| weights.into_iter().map(|(row, w)| (self.quantities[row], w)).collect();
+                let found = objections(view, &mut self.simplex, self.checks, sum)?;
+                (!found.is_empty()).then_some(Finding::Objections(found))
             }
             Solved::Failed => None,
         })
@@ -105,23 +103,6 @@ impl Float {
             }
         }
         if added.is_empty() { Ok(()) } else { self.simplex.add_rows(added, view.budget) }
-    }
-
-    /// The more checks the query has taken, the more objections are sought in one, while they come cheap.
-    fn objections(&mut self, view: View) -> Result<Vec<Inequality>, Stop> {
-        let (mut found, simplex) = (Vec::new(), &mut self.simplex);
-        for sought in (0..self.checks.div_ceil(2)).rev() {
-            let weights = simplex.obstacle();
-            view.budget.tick(self.quantities.len() / 2 + 8 * weights.len())?;
-            if let Some(weights) = small_multiple(&weights) {
-                let sum = weights.into_iter().map(|(row, weight)| (self.quantities[row], weight));
-                found.extend(view.objection(normalized(sum.collect()))?);
-            }
-            if sought == 0 || !simplex.next_obstacle(FURTHER_PIVOTS, view.budget)? {
-                break;
-            }
-        }
-        Ok(found)
     }
 }
 

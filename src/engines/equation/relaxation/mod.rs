@@ -3,8 +3,8 @@
 //! A simplex in floating point goes first. The exact one takes over when its answer does not verify.
 
 mod exact;
-
 mod float;
+mod flows;
 mod greedy;
 mod units;
 
@@ -14,12 +14,21 @@ use vassal_certificates::proof::Direction;
 use super::last_allowance;
 use super::lemma::{Inequality, Origin};
 use super::solver::Solver;
+use crate::arith::float::{Simplex, small_multiple};
 use crate::arith::terms::normalized;
 use crate::arith::{Fraction, Int, Rational, Side, Terms};
-use crate::budget::{Budget, Stop};
+use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::net::{PreparedNet, Unknown};
 use exact::Exact;
 use float::Float;
+use flows::Flows;
+
+/// The pivots that one more objection is worth.
+const FURTHER_PIVOTS: usize = 30;
+
+/// The flows are asked first once the state equation has had this long, and so many ticks for each entry of the net.
+const FLOWS_DELAY: u64 = MILLISECOND / 2;
+const FLOWS_DELAY_PER_ENTRY: u64 = 4;
 
 /// Values of the unknowns that satisfy the state equation.
 pub struct Point {
@@ -37,7 +46,7 @@ impl Point {
 }
 
 pub enum Finding {
-    /// Invariants that the solver's bounds contradict.
+    /// Invariants to learn. The solver's bounds contradict at least one.
     Objections(Vec<Inequality>),
     /// The point is within the bounds.
     Point,
@@ -45,23 +54,45 @@ pub enum Finding {
     Fraction(usize, Int),
     /// Floats are not precise enough, and exact pivots too slow.
     Unsettled,
+    /// The deadline has passed. The next check goes on from here.
+    Unfinished,
 }
 
 pub struct Relaxation {
     float: Float,
     exact: Exact,
+    flows: Option<Flows>,
+    /// The ticks at which the flows are set up, until they are.
+    flows_due: u64,
     pub point: Point,
 }
 
 impl Relaxation {
     pub fn new(net: &PreparedNet, budget: &Budget) -> Result<Self, Stop> {
         let point = Point { values: vec![Rational::ZERO; net.unknowns()], support: Vec::new() };
-        Ok(Self { float: Float::new(net, budget)?, exact: Exact::default(), point })
+        let float = Float::new(net, budget)?;
+        let flows_due = budget.used() + FLOWS_DELAY + FLOWS_DELAY_PER_ENTRY * net.petri.size() as u64;
+        Ok(Self { float, exact: Exact::default(), flows: None, flows_due, point })
     }
 
-    pub fn check(&mut self, net: &PreparedNet, solver: &Solver, budget: &Budget) -> Result<Finding, Stop> {
+    pub fn check(
+        &mut self,
+        net: &PreparedNet,
+        solver: &Solver,
+        deadline: u64,
+        budget: &Budget,
+    ) -> Result<Finding, Stop> {
         let view = View { net, solver, budget };
-        if let Some(finding) = self.float.check(view, &mut self.point)? {
+        if budget.used() > self.flows_due {
+            (self.flows, self.flows_due) = (Flows::new(view)?, u64::MAX);
+        }
+        if let Some(flows) = self.flows.as_mut().filter(|flows| 8 * flows.wasted < budget.used()) {
+            let found = flows.objections(view, deadline)?;
+            if !found.is_empty() {
+                return Ok(Finding::Objections(found));
+            }
+        }
+        if let Some(finding) = self.float.check(view, &mut self.point, deadline.min(self.flows_due))? {
             return Ok(finding);
         }
         Ok(match budget.attempt(last_allowance(budget), || self.exact.check(view, &mut self.point))? {
@@ -80,6 +111,38 @@ pub fn quick_objection(net: &PreparedNet, solver: &Solver, budget: &Budget) -> R
 /// The invariant that a sum of counters never falls, if that is true and the solver's bounds contradict it.
 pub fn objection(net: &PreparedNet, solver: &Solver, sum: Terms, budget: &Budget) -> Result<Option<Inequality>, Stop> {
     View { net, solver, budget }.objection(sum)
+}
+
+/// Gives the rows from `first` on the solver's bounds for their quantities.
+fn impose(view: View, simplex: &mut Simplex, first: usize, quantities: &[usize]) -> Result<(), Stop> {
+    for (row, &quantity) in (first..).zip(quantities) {
+        let bound = |side| view.bound(quantity, side).map(|bound| bound.to_f64());
+        let (least, most) = (bound(Side::Lower), bound(Side::Upper));
+        simplex.set_bounds(row, least.unwrap_or(f64::NEG_INFINITY), most.unwrap_or(f64::INFINITY));
+    }
+    view.budget.tick(2 * quantities.len())
+}
+
+/// The objections of an infeasible program, whose obstacles `sum` turns into sums of quantities. The more `checks`
+/// the query has taken, the more are sought in one, while they come cheap.
+fn objections(
+    view: View,
+    simplex: &mut Simplex,
+    checks: usize,
+    sum: impl Fn(Vec<(usize, f64)>) -> Vec<(usize, f64)>,
+) -> Result<Vec<Inequality>, Stop> {
+    let mut found = Vec::new();
+    for sought in (0..checks.div_ceil(2)).rev() {
+        let weights = sum(simplex.obstacle());
+        view.budget.tick(simplex.ends.len() / 2 + 8 * weights.len())?;
+        if let Some(weights) = small_multiple(&weights) {
+            found.extend(view.objection(weights)?);
+        }
+        if sought == 0 || !simplex.next_obstacle(FURTHER_PIVOTS, view.budget)? {
+            break;
+        }
+    }
+    Ok(found)
 }
 
 /// The exact problem, against which answers are verified.
@@ -125,10 +188,17 @@ impl View<'_> {
 
     /// The invariant that a normal sum never falls, if that is true and the bounds contradict it.
     fn objection(self, sum: Terms) -> Result<Option<Inequality>, Stop> {
+        let is_broken = |invariant: &Inequality| {
+            let most = invariant.terms.iter().map(|(q, a)| Some(self.bound(*q, Side::Upper.through(a))? * a));
+            most.sum::<Option<Int>>().is_some_and(|most| most < invariant.bound)
+        };
+        Ok(self.invariant(sum)?.filter(is_broken))
+    }
+
+    /// The invariant that a normal sum never falls, if that is true.
+    fn invariant(self, sum: Terms) -> Result<Option<Inequality>, Stop> {
         let (growth, mut bound) = self.linear(&sum)?;
-        let most = sum.iter().map(|(quantity, a)| Some(self.bound(*quantity, Side::Upper.through(a))? * a));
-        if growth.iter().any(|term| term.1.is_negative()) || most.sum::<Option<Int>>().is_none_or(|most| most >= bound)
-        {
+        if growth.iter().any(|term| term.1.is_negative()) {
             return Ok(None);
         }
         let (states, terms): (Terms, Terms) = sum.into_iter().partition(|term| self.pinned(term.0).is_some());

@@ -13,6 +13,7 @@ use crate::net::{Condition, Vector};
 /// A disjunction of more members is wide.
 const WIDE: usize = 24;
 const MOST_WIDE: usize = 16;
+const MOST_PROBES: usize = 64;
 
 impl Solver {
     /// Adds conjuncts of the query, each with its premise and the quantity of its counter 0.
@@ -30,6 +31,11 @@ impl Solver {
         self.wide = self.duties.iter().copied().filter(|clause| width(clause) > WIDE).collect();
         self.wide.sort_by_key(|clause| std::cmp::Reverse(width(clause)));
         self.wide.truncate(MOST_WIDE);
+        let is_wide_conjunction = |literal: &Literal| matches!(&self.vocabulary.meanings[literal.variable()], Meaning::Compound(Connective::And, all) if all.len() > WIDE);
+        // Members come before what they are part of, and the last probe is the first.
+        let outermost = (0..self.assignments.len()).rev().map(Literal::positive).filter(is_wide_conjunction);
+        self.probes = outermost.take(if self.wide.is_empty() { 0 } else { MOST_PROBES }).collect();
+        self.probes.reverse();
         Ok(())
     }
 

@@ -97,6 +97,8 @@ pub struct Solver {
     satisfied: usize,
     /// The widest disjunctions. They are taken case by case, since a lemma that rests on one repeats all its cases.
     wide: Vec<usize>,
+    /// The wide conjunctions that are still to be tried alone. One that fails so would else be refuted in each case.
+    probes: Vec<Literal>,
     /// The learned clauses that are watched, each with the number of levels that it spanned.
     learned: Vec<(usize, usize)>,
     order: Order,
@@ -173,14 +175,20 @@ impl Solver {
             }
             if let Some(conflict) = self.propagate(budget)? {
                 self.resolve(conflict, budget)?;
+            } else if let Some(&probe) = self.probes.last() {
+                if self.is_open(probe) {
+                    self.decide(probe);
+                } else {
+                    self.probes.pop();
+                    self.backtrack(0);
+                }
             } else if self.conflicts >= next_restart {
                 restarts += 1;
                 next_restart = self.conflicts + (RESTART_UNIT << (restarts.trailing_zeros() / 2));
                 self.backtrack(0);
                 self.forget(budget)?;
             } else if let Some(literal) = self.decision(budget)? {
-                self.levels.push(Level { trail: self.trail.len(), satisfied: self.satisfied });
-                self.assign(literal, Cause::Decision);
+                self.decide(literal);
             } else {
                 return Ok(Status::Satisfied);
             }
@@ -227,6 +235,11 @@ impl Solver {
         }
         let mut open = literals.iter().copied().filter(|literal| self.is_open(*literal));
         Ok(open.clone().find(|literal| self.order.prefers(*literal)).or_else(|| open.next()))
+    }
+
+    fn decide(&mut self, literal: Literal) {
+        self.levels.push(Level { trail: self.trail.len(), satisfied: self.satisfied });
+        self.assign(literal, Cause::Decision);
     }
 
     fn assign(&mut self, literal: Literal, cause: Cause) {

@@ -14,11 +14,18 @@ pub struct Caps<'a> {
     /// Counters that are claimed never to exceed their start, in the order of the claims.
     capped: Vec<usize>,
     slots: FxHashMap<usize, Slot>,
+    /// Whether caps can be proved at all.
+    is_usable: bool,
 }
 
 impl<'a> Caps<'a> {
     pub fn new(net: &'a PreparedNet) -> Self {
-        Self { net, capped: Vec::new(), slots: FxHashMap::default() }
+        Self {
+            net,
+            capped: Vec::new(),
+            slots: FxHashMap::default(),
+            is_usable: net.states == 1 && net.starves_plainly(),
+        }
     }
 
     /// The dead transitions that change a counter, with the change and the place that starves them.
@@ -30,7 +37,7 @@ impl<'a> Caps<'a> {
 
     /// Whether a cap on the counter is all that its row says of it from above, and is cheaper to prove.
     pub fn is_only_fed_by_dead(&self, place: usize) -> bool {
-        self.net.states == 1
+        self.is_usable
             && self.net.tokens(place, Direction::Forward).is_some()
             && self.net.arcs_at(place).iter().all(|arc| arc.change() == 0)
             && self.changers(place).any(|(_, change, _)| change > 0)

@@ -1,6 +1,6 @@
 //! Writes the solver's record as a refutation.
 //!
-//! A clause is proved once, in the first child of a `branch` on its negation, and used by `case`.
+//! A clause with several uses is proved once, in the first child of a `branch` on its negation, and used by `case`.
 
 mod dead;
 mod held;
@@ -38,6 +38,8 @@ enum Job {
     Clash(Literal, Held, Held),
     /// Leaves a goal, and forgets what was held since there were this many changes.
     Leave(usize),
+    /// Ends a derivation, and goes back to the deferred literals of the one around it.
+    Return(FxHashMap<Literal, usize>),
 }
 
 struct Writer<'a> {
@@ -112,6 +114,7 @@ impl Writer<'_> {
                 Job::Refute(clause) => self.refute(clause)?,
                 Job::Contradict(literal, held) => self.contradict(literal, held),
                 Job::Clash(literal, held, negation) => self.clash(literal, held, negation),
+                Job::Return(deferred) => self.deferred = deferred,
                 Job::Leave(changes) => {
                     self.changes.drain(changes..).rev().for_each(|(literal, old)| self.held[literal.index()] = old);
                 }
@@ -165,9 +168,11 @@ impl Writer<'_> {
         let Why::Learned(steps, conflict) = &self.solver.clauses[clause].why else { return };
         let mut uses = Uses::default();
         for (implied, reason) in chain(steps, *conflict) {
-            premises(self.solver, reason, implied, |literal, closes_case| uses.add(literal, closes_case));
+            premises(self.solver, &self.plan.inlined, reason, implied, |literal, closes_case| {
+                uses.add(literal, closes_case)
+            });
         }
-        self.jobs.push(Job::Refute(*conflict));
+        self.jobs.extend([Job::Return(std::mem::take(&mut self.deferred)), Job::Refute(*conflict)]);
         for &(literal, reason) in steps.iter().rev() {
             if uses.is_deferred(literal) {
                 self.deferred.insert(literal, reason);
@@ -178,6 +183,9 @@ impl Writer<'_> {
     }
 
     fn establish(&mut self, literal: Literal, reason: usize) {
+        if self.go_on_in_case(literal, reason).is_some() {
+            return;
+        }
         let held = match self.solver.clauses[reason].why {
             Why::Given(premise) => Held::given(premise),
             Why::Trap(marked) => Held::facts(self.steps.trap(literal, marked)),
@@ -195,6 +203,25 @@ impl Writer<'_> {
         self.hold(literal, held);
     }
 
+    /// If the literal is the last open member of a disjunction, the rest of the derivation goes into its case. A claim of
+    /// its own would have to be stated and matched, which takes as many steps as it has rows.
+    fn go_on_in_case(&mut self, literal: Literal, reason: usize) -> Option<()> {
+        let (solver, clause) = (self.solver, &self.solver.clauses[reason]);
+        let (fact, members) = match clause.why {
+            Why::Cases(whole) if literal != !whole => (self.held(whole), solver.vocabulary.members(whole)),
+            _ => (*self.lemmas.get(&reason)?, &clause.literals[..]),
+        };
+        let mut others = members.split(|member| *member == literal);
+        let (Some(earlier), Some(later), None) = (others.next(), others.next(), others.next()) else { return None };
+        // Only the jobs that establish literals lie above the one that ends the derivation.
+        let end = self.jobs.iter().rposition(|job| matches!(job, Job::Refute(_)))?;
+        let held = self.case(fact);
+        let contradict = |member: &Literal| Job::Contradict(*member, held);
+        self.jobs.splice(end..end, later.iter().rev().map(contradict).chain([Job::Leave(self.changes.len())]));
+        self.jobs.extend([Job::Hold(literal, held)].into_iter().chain(earlier.iter().rev().map(contradict)));
+        Some(())
+    }
+
     fn refute_with(&mut self, literal: Literal, held: Held, clause: usize) {
         self.jobs.extend([Job::Leave(self.changes.len()), Job::Refute(clause)]);
         self.hold(literal, held);
@@ -203,7 +230,7 @@ impl Writer<'_> {
     fn refute(&mut self, index: usize) -> Result<(), Stop> {
         let (solver, clause) = (self.solver, &self.solver.clauses[index]);
         match &clause.why {
-            _ if is_lemma(solver, index) => self.cases(self.lemmas[&index], &clause.literals),
+            _ if is_lemma(solver, &self.plan.inlined, index) => self.cases(self.lemmas[&index], &clause.literals),
             Why::Given(premise) => self.jobs.push(Job::Contradict(clause.literals[0], Held::given(*premise))),
             Why::Trap(marked) => {
                 let held = Held::facts(self.steps.trap(clause.literals[0], *marked));

@@ -15,6 +15,9 @@ pub enum Item {
     Lemma(usize),
 }
 
+/// The learned clauses that are used once. Each is derived there, which saves stating it and matching its literals.
+pub type Inlined = FxHashSet<usize>;
+
 /// How literals are used. One that only closes a single case needs no step of its own:
 /// it is derived in that case, where its negation is at hand.
 #[derive(Default)]
@@ -31,7 +34,14 @@ impl Uses {
 }
 
 /// Calls `visit` on the true literals that make a clause false or imply `implied`, with whether each closes a case.
-pub fn premises(solver: &Solver, clause: usize, implied: Option<Literal>, mut visit: impl FnMut(Literal, bool)) {
+pub fn premises(
+    solver: &Solver,
+    inlined: &Inlined,
+    clause: usize,
+    implied: Option<Literal>,
+    mut visit: impl FnMut(Literal, bool),
+) {
+    let is_split = !inlined.contains(&clause);
     let (clause, vocabulary): (_, &Vocabulary) = (&solver.clauses[clause], &solver.vocabulary);
     let mut visit = |literal: Literal, closes_case| {
         if Some(!literal) != implied {
@@ -47,15 +57,15 @@ pub fn premises(solver: &Solver, clause: usize, implied: Option<Literal>, mut vi
             visit(*whole, false);
             vocabulary.members(*whole).iter().for_each(|member| visit(!*member, true));
         }
-        why => clause.literals.iter().for_each(|literal| visit(!*literal, !matches!(why, Why::Sum(..)))),
+        why => clause.literals.iter().for_each(|literal| visit(!*literal, is_split && !matches!(why, Why::Sum(..)))),
     }
 }
 
 /// Whether a clause is proved once at the top, and not where it is used.
-pub fn is_lemma(solver: &Solver, clause: usize) -> bool {
-    let clause = &solver.clauses[clause];
+pub fn is_lemma(solver: &Solver, inlined: &Inlined, index: usize) -> bool {
+    let clause = &solver.clauses[index];
     matches!(clause.why, Why::Causal(_) | Why::Integer(_))
-        || matches!(clause.why, Why::Learned(..)) && clause.literals.len() > 1
+        || matches!(clause.why, Why::Learned(..)) && clause.literals.len() > 1 && !inlined.contains(&index)
 }
 
 #[derive(Default)]
@@ -66,11 +76,20 @@ pub struct Plan {
     pub uses: Uses,
     /// How many leaves cite each inequality.
     pub citations: Vec<usize>,
+    pub inlined: Inlined,
+    /// How often each lemma is used.
+    lemma_uses: FxHashMap<usize, usize>,
 }
 
 impl Plan {
     pub fn new(solver: &mut Solver, conflict: usize, budget: &Budget) -> Result<Self, Stop> {
-        let mut plan = Self { citations: vec![0; solver.inequalities.len()], ..Self::default() };
+        let uses = Self::inlining(Inlined::default(), solver, conflict, budget)?.lemma_uses.into_iter();
+        let once = uses.filter(|&(lemma, uses)| uses == 1 && matches!(solver.clauses[lemma].why, Why::Learned(..)));
+        Self::inlining(once.map(|entry| entry.0).collect(), solver, conflict, budget)
+    }
+
+    fn inlining(inlined: Inlined, solver: &mut Solver, conflict: usize, budget: &Budget) -> Result<Self, Stop> {
+        let mut plan = Self { citations: vec![0; solver.inequalities.len()], inlined, ..Self::default() };
         let mut needs = Vec::new();
         plan.use_at_top(solver, conflict, None, &mut needs);
         let mut stack: Vec<(Item, bool)> = needs.drain(..).map(|item| (item, false)).collect();
@@ -97,10 +116,10 @@ impl Plan {
 
     fn use_at_top(&mut self, solver: &Solver, clause: usize, implied: Option<Literal>, needs: &mut Vec<Item>) {
         self.cite(solver, clause, needs);
-        if !is_lemma(solver, clause) {
+        if !is_lemma(solver, &self.inlined, clause) {
             self.derive(solver, clause, needs);
         }
-        premises(solver, clause, implied, |literal, closes_case| {
+        premises(solver, &self.inlined, clause, implied, |literal, closes_case| {
             self.uses.add(literal, closes_case);
             needs.push(Item::Unit(literal));
         });
@@ -110,22 +129,29 @@ impl Plan {
         if let Why::Sum(Some(inequality), _) = solver.clauses[clause].why {
             self.citations[inequality] += 1;
         }
-        needs.extend(is_lemma(solver, clause).then_some(Item::Lemma(clause)));
+        if is_lemma(solver, &self.inlined, clause) {
+            *self.lemma_uses.entry(clause).or_default() += 1;
+            needs.push(Item::Lemma(clause));
+        }
     }
 
-    /// Notes what the derivation of a learned clause takes from outside.
+    /// Notes what the derivation of a learned clause takes from outside, with those of the clauses that it inlines.
     fn derive(&mut self, solver: &Solver, clause: usize, needs: &mut Vec<Item>) {
-        let Why::Learned(steps, conflict) = &solver.clauses[clause].why else { return };
-        let assumed = solver.clauses[clause].literals.iter().map(|literal| !*literal);
-        let local: FxHashSet<Literal> = assumed.chain(steps.iter().map(|step| step.0)).collect();
-        for (implied, reason) in chain(steps, *conflict) {
-            self.cite(solver, reason, needs);
-            premises(solver, reason, implied, |literal, _| {
-                if !local.contains(&literal) {
-                    self.uses.add(literal, false);
-                    needs.push(Item::Unit(literal));
-                }
-            });
+        let mut pending = vec![clause];
+        while let Some(clause) = pending.pop() {
+            let Why::Learned(steps, conflict) = &solver.clauses[clause].why else { continue };
+            let assumed = solver.clauses[clause].literals.iter().map(|literal| !*literal);
+            let local: FxHashSet<Literal> = assumed.chain(steps.iter().map(|step| step.0)).collect();
+            for (implied, reason) in chain(steps, *conflict) {
+                self.cite(solver, reason, needs);
+                pending.extend(self.inlined.get(&reason));
+                premises(solver, &self.inlined, reason, implied, |literal, _| {
+                    if !local.contains(&literal) {
+                        self.uses.add(literal, false);
+                        needs.push(Item::Unit(literal));
+                    }
+                });
+            }
         }
     }
 }

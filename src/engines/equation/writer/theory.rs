@@ -47,12 +47,15 @@ impl<'a> Steps<'a> {
 
     /// `terms ≥ bound`, over the unknowns.
     pub fn at_least(&self, terms: &[(usize, Int)], bound: &Int) -> Formula<Var> {
-        let variable = |quantity| match self.net.unknown(quantity) {
-            Unknown::End(place) => Var::At(Label::TARGET, Counter(place as u32)),
-            Unknown::Start(place) => Var::At(Label::SOURCE, Counter(place as u32)),
-            Unknown::Count(transition) => Var::Count(self.segment, Edge(transition as u32)),
-        };
-        Formula::Ge(terms.iter().map(|(quantity, factor)| (variable(*quantity), factor)).collect(), bound.into())
+        let mut sum = Vec::with_capacity(terms.len());
+        for (quantity, factor) in terms {
+            match self.net.unknown(*quantity) {
+                Unknown::End(place) => sum.push((Var::At(Label::TARGET, Counter(place as u32)), factor)),
+                Unknown::Start(place) => sum.push((Var::At(Label::SOURCE, Counter(place as u32)), factor)),
+                Unknown::Count(t) => sum.extend(self.net.edges(t).map(|edge| (Var::Count(self.segment, edge), factor))),
+            }
+        }
+        Formula::Ge(sum.into_iter().collect(), bound.into())
     }
 
     /// The source's fact about a counter that it fixes.
@@ -148,15 +151,17 @@ impl<'a> Steps<'a> {
     /// Closes a goal in which the clause's literals are false, as `fact` says.
     pub fn causal(&mut self, causal: &Causal, fact: impl Fn(Literal) -> Premise, budget: &Budget) -> Result<(), Stop> {
         let Causal { direction, fires, group, supplies } = causal;
-        let (id, _) = self.labels.fresh_pair();
-        let edges: Vec<Edge> = group.iter().map(|member| Edge(member.0 as u32)).collect();
+        let (net, (id, _)) = (self.net, self.labels.fresh_pair());
+        let edges: Vec<Edge> = group.iter().flat_map(|member| net.edges(member.0)).collect();
         let unused = edges.iter().map(|edge| (Premise::Parts(id, *edge), Int::MINUS_ONE));
         let unused = unused.chain([(fact(*fires), Int::ONE)]).collect();
         self.list.push(Step::Peel { id, segment: self.segment, direction: *direction, edges });
         self.farkas(unused);
-        for supply in group.iter().map(|member| &supplies[member.1]) {
+        for supply in group.iter().flat_map(|member| net.edges(member.0).map(|_| &supplies[member.1])) {
             let mut parts = self.enabling(id, *direction, &supply.pool);
-            parts.extend(supply.feeders.iter().map(|(t, gain)| (Premise::Parts(id, Edge(*t as u32)), gain.clone())));
+            for (feeder, gain) in &supply.feeders {
+                parts.extend(net.edges(*feeder).map(|edge| (Premise::Parts(id, edge), gain.clone())));
+            }
             parts.push((fact(!supply.enough), supply.scale.clone()));
             budget.tick(20 * parts.len())?;
             self.farkas(parts);
@@ -208,10 +213,12 @@ impl<'a> Steps<'a> {
             return Ok(self.list);
         }
         let (id, dead) = (self.segment, self.dead.harmful(&steps, budget)?);
-        let edges = dead.iter().map(|(transition, _)| Edge(*transition as u32)).collect();
+        let each_edge =
+            |&(transition, place): &(usize, usize)| self.net.edges(transition).map(move |edge| (edge, place));
+        let (edges, starving): (Vec<_>, Vec<_>) = dead.iter().flat_map(each_edge).unzip();
         self.list.push(Step::Peel { id, segment: Label::SOURCE, direction: Direction::Forward, edges });
         self.list.extend(steps);
-        for (_, place) in dead {
+        for place in starving {
             budget.tick(60)?;
             let parts = self.enabling(id, Direction::Forward, &[(place, Int::ONE)]);
             self.farkas(parts);
