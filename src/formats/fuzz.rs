@@ -8,7 +8,7 @@ use fastrand::Rng;
 use vassal_certificates::{Certificate, Problem};
 use vassal_checker::{Limits, check};
 
-use super::{Dialect, Input, Model, Query, Question, export, trace};
+use super::{Dialect, Input, Model, Query, Question, export, read_claim, trace};
 
 const SPLICES: [&[u8]; 24] = [
     b"(",
@@ -123,6 +123,24 @@ fn queries() {
     fuzz("query", |input| {
         model.queries(Question::Properties(input)).map(|queries| assert_writes_back(&model, &queries)).is_ok()
     });
+}
+
+#[test]
+fn models_with_inhibitors() {
+    fuzz("inhibited", |input| {
+        let Ok(model) = Model::read_with_inhibitors(input) else { return false };
+        assert_eq!(Model::read(input).is_ok(), model.inhibitors().is_empty());
+        assert!(model.inhibitors().iter().all(|inhibitor| inhibitor.weight > 0.into()));
+        _ = model.positions();
+        model.asked(Question::Deadlock).is_ok()
+    });
+}
+
+#[test]
+fn invariants() {
+    let model = model("lola");
+    let query = model.queries(Question::Target("b = 3")).unwrap().remove(0);
+    fuzz("invariant", |input| read_claim(input, &model, &query).is_ok());
 }
 
 #[test]

@@ -36,13 +36,15 @@ impl Statement {
         Self::Not(Box::new(self))
     }
 
-    fn size(&self) -> usize {
-        match self {
-            Self::AtLeast(sum, _) | Self::Equal(sum, _) => 1 + sum.terms().len(),
-            Self::Not(inner) | Self::Exists(inner) | Self::ForAll(_, inner) => 1 + inner.size(),
-            Self::And(members) | Self::Or(members) => 1 + members.iter().map(Self::size).sum::<usize>(),
-            Self::Given(rows, inner) => inner.size() + rows.iter().map(Self::size).sum::<usize>(),
-        }
+    /// The number of its parts, and that of its levels.
+    fn extent(&self) -> (usize, usize) {
+        let (members, inner): (&[Self], _) = match self {
+            Self::AtLeast(sum, _) | Self::Equal(sum, _) => return (1 + sum.terms().len(), 1),
+            Self::Not(inner) | Self::Exists(inner) | Self::ForAll(_, inner) => (&[], Some(&**inner)),
+            Self::And(members) | Self::Or(members) => (members, None),
+            Self::Given(rows, inner) => (rows, Some(&**inner)),
+        };
+        members.iter().chain(inner).map(Self::extent).fold((1, 1), |all, one| (all.0 + one.0, all.1.max(1 + one.1)))
     }
 }
 
@@ -246,8 +248,11 @@ impl<'a> Reader<'_, 'a> {
 
     fn copy(&self, value: &Value, at: usize) -> Parsed<Value> {
         let size = match value {
-            Value::Term(term) => term.linear.terms.len() + term.given.iter().map(Statement::size).sum::<usize>(),
-            Value::Truth(statement) => statement.size(),
+            Value::Term(term) => term.linear.terms.len() + term.given.iter().map(|row| row.extent().0).sum::<usize>(),
+            Value::Truth(statement) => {
+                let (size, levels) = statement.extent();
+                check_nesting(levels, at).map(|()| size)?
+            }
         };
         self.allowance.spend(size).map(|()| value.clone()).map_err(|fault| fault.or_at(at))
     }
@@ -336,7 +341,7 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn choice(&self, test: Statement, then: Statement, otherwise: Statement, at: usize) -> Parsed<Statement> {
-        self.allowance.spend(test.size()).map_err(|fault| fault.or_at(at))?;
+        self.allowance.spend(test.extent().0).map_err(|fault| fault.or_at(at))?;
         Ok(Statement::Or(vec![
             Statement::And(vec![test.clone(), then]),
             Statement::And(vec![test.negated(), otherwise]),

@@ -110,20 +110,30 @@ impl Assertion {
         }
     }
 
-    /// Whether it holds if each row has the truth value that `test` gives it.
-    pub fn holds_if(&self, test: &impl Fn(&Linear) -> bool) -> bool {
-        match self {
-            Self::Row(row) => test(row),
-            Self::All(members) => members.iter().all(|member| member.holds_if(test)),
-            Self::Any(members) => members.iter().any(|member| member.holds_if(test)),
+    /// Its truth value, if that follows from those which `test` gives to rows.
+    pub fn truth(&self, test: &impl Fn(&Linear) -> Option<bool>) -> Option<bool> {
+        let (members, decisive) = match self {
+            Self::Row(row) => return test(row),
+            Self::All(members) => (members, false),
+            Self::Any(members) => (members, true),
+        };
+        let mut result = Some(!decisive);
+        for member in members {
+            match member.truth(test) {
+                Some(value) if value == decisive => return Some(value),
+                Some(_) => {}
+                None => result = None,
+            }
         }
+        result
     }
 
     pub fn holds(&self, value: &impl Fn(Var) -> Int) -> bool {
-        self.holds_if(&|row| {
+        let holds = |row: &Linear| {
             let total = evaluate(&row.form, value);
-            total.is_zero() || row.relation == Relation::Ge && total.is_positive()
-        })
+            Some(total.is_zero() || row.relation == Relation::Ge && total.is_positive())
+        };
+        self.truth(&holds) == Some(true)
     }
 
     /// Whether the change lowers no inequality and alters no equation.

@@ -104,8 +104,8 @@ pub struct Search<'a> {
     /// The facts that are not assumed as rows, and the positions of the short lists among them by variable.
     pending: Vec<Fact<'a>>,
     watched: FxHashMap<Var, Vec<usize>>,
-    /// So many of the first bounds have left no watched list with one possible member.
-    scanned: usize,
+    /// So many of the first pending facts, and of the first bounds, have been found to force nothing.
+    scanned: (usize, usize),
     /// The lists of which a member is supposed. They hold once its facts do.
     taken_apart: FxHashSet<Premise>,
     rows: Rows<'a>,
@@ -168,7 +168,7 @@ impl<'a> Search<'a> {
         Ok(with_what_it_cites(opening, proof?))
     }
 
-    fn forget(&mut self, (rows, pending, scanned): (Mark, usize, usize)) {
+    fn forget(&mut self, (rows, pending, scanned): (Mark, usize, (usize, usize))) {
         for fact in self.pending.split_off(pending) {
             self.watches(&fact).iter().for_each(|variable| _ = self.watched.get_mut(variable).and_then(Vec::pop));
         }
@@ -395,24 +395,45 @@ impl<'a> Search<'a> {
         Ok(facts)
     }
 
-    /// How many members of a list the bounds leave possible, unless they make one true.
-    fn width(&self, fact: &Fact) -> Result<Option<usize>, Stop> {
-        let (cases, range) = (fact.condition.disjuncts(), |variable| self.rows.range(variable));
-        self.setting.budget.tick(40 * cases.len())?;
+    /// How many members of a list the bounds leave possible, up to `most`. If they make one true, it is `most`.
+    fn width(&self, fact: &Fact, most: usize) -> Result<usize, Stop> {
+        let (range, mut possible) = (|variable| self.rows.range(variable), 0);
         let truth = |row: &Linear| truth(&self.instance(&fact.frame, row), &range);
-        let possible = Vec::from_iter(cases.iter().filter(|case| case.holds_if(&|row| truth(row) != Some(false))));
-        Ok((!possible.iter().any(|case| case.holds_if(&|row| truth(row) == Some(true)))).then_some(possible.len()))
+        for case in fact.condition.disjuncts() {
+            self.setting.budget.tick(40)?;
+            match case.truth(&truth) {
+                Some(false) => {}
+                None if possible + 1 < most => possible += 1,
+                _ => return Ok(most),
+            }
+        }
+        Ok(possible)
     }
 
-    /// A watched list of which the bounds leave at most one member possible.
+    /// A watched list of which the bounds leave no member possible, or else one.
     fn forced(&mut self) -> Result<Option<Fact<'a>>, Stop> {
-        while let Some(variable) = self.rows.tightened(self.scanned) {
-            for fact in self.watched.get(&variable).into_iter().flatten().map(|at| &self.pending[*at]) {
-                if !self.taken_apart.contains(&fact.premise) && matches!(self.width(fact)?, Some(0 | 1)) {
-                    return Ok(Some(fact.clone()));
+        while let Some(fact) = self.pending.get(self.scanned.0) {
+            self.scanned.0 += 1;
+            let is_short = matches!(fact.condition, Assertion::Any(cases) if cases.len() <= SHORT);
+            if is_short && self.width(fact, 1)? == 0 {
+                return Ok(Some(fact.clone()));
+            }
+        }
+        let mut seen = FxHashSet::default();
+        while let Some(variable) = self.rows.tightened(self.scanned.1) {
+            let mut found = None;
+            for position in self.watched.get(&variable).into_iter().flatten().filter(|at| seen.insert(**at)) {
+                let fact = &self.pending[*position];
+                match if self.taken_apart.contains(&fact.premise) { 2 } else { self.width(fact, 2)? } {
+                    0 => return Ok(Some(fact.clone())),
+                    1 => found = found.or(Some(fact)),
+                    _ => {}
                 }
             }
-            self.scanned += 1;
+            if found.is_some() {
+                return Ok(found.cloned());
+            }
+            self.scanned.1 += 1;
         }
         Ok(None)
     }
@@ -421,7 +442,7 @@ impl<'a> Search<'a> {
         if lists.len() < 2 {
             return Ok(lists.pop());
         }
-        let keys = lists.iter().map(|fact| Ok((self.width(fact)?, fact.condition.disjuncts().len())));
+        let keys = lists.iter().map(|fact| Ok((self.width(fact, usize::MAX)?, fact.condition.disjuncts().len())));
         let keys = keys.collect::<Result<Vec<_>, _>>()?;
         Ok(lists.into_iter().zip(keys).min_by_key(|it| it.1).map(|it| it.0))
     }
