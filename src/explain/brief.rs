@@ -59,7 +59,7 @@ fn invariant(scene: &Scene, step: &Closed) -> Option<Brief> {
     conditions.retain(|it| is_uniform || !it.1.disjuncts().is_empty());
     let rows = Vec::from_iter(conditions.iter().flat_map(|it| it.1.rows()));
     let is_on_counters = rows.iter().flat_map(|row| row.0.terms()).all(|term| matches!(term.0, Var::Current(_)));
-    if rows.len().max(conditions.len()) > words.width() || !is_on_counters {
+    if rows.len().max(conditions.len()) > words.width() || !is_on_counters || is_uniform && rows.is_empty() {
         return None;
     }
     let told = |(state, formula): &(State, Formula<Var>)| match is_uniform {

@@ -106,11 +106,6 @@ impl Model {
     /// Fails unless each is one problem of reachability in a VASS: so for a bound, and for a model with inhibitors.
     pub fn queries(&self, question: Question) -> Result<Vec<Query>, ReadError> {
         self.ensure_vass()?;
-        self.relaxed_queries(question)
-    }
-
-    /// The same for the net without its inhibitors, which the caller must see to.
-    pub(crate) fn relaxed_queries(&self, question: Question) -> Result<Vec<Query>, ReadError> {
         let query = |Asked { name, subject, .. }| {
             let Subject::Reach(query) = subject else {
                 let file = match question {
