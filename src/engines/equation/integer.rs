@@ -10,11 +10,13 @@ use crate::arith::{Feasibility, Inference, Int, Rational, Reason, Relation, Row,
 use crate::budget::{Budget, Stop};
 use crate::net::{PreparedNet, Unknown};
 
-/// An integer point, or a clause that rules some bounds out.
-pub type Outcome = Result<Point, (Vec<Literal>, Why)>;
-
-/// Solves within the bounds that `limits` give.
-pub fn solve(net: &PreparedNet, solver: &Solver, limits: &[Literal], budget: &Budget) -> Result<Outcome, Stop> {
+/// An integer point within the bounds that `limits` give, or a clause that rules them out.
+pub fn solve(
+    net: &PreparedNet,
+    solver: &Solver,
+    limits: &[Literal],
+    budget: &Budget,
+) -> Result<Result<Point, (Vec<Literal>, Why)>, Stop> {
     budget.tick(net.unknowns())?;
     let mut system = System::default();
     for _ in 0..net.unknowns() {

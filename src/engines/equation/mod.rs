@@ -2,7 +2,8 @@
 //!
 //! The solver picks bounds that satisfy the query. The relaxation either has a solution within
 //! them, or teaches the solver an invariant. A solution is then ruled out by a trap, by the order of
-//! first or last firings, or by integrality, or else it is scheduled.
+//! first or last firings, or by integrality, or else it is scheduled. A search that takes long pauses while
+//! the same is tried on the net's quotients.
 
 mod causality;
 
@@ -163,14 +164,6 @@ impl<'a> Search<'a> {
     /// Rules out a solution within `limits`, by the cheapest means that works. Otherwise the search ends.
     fn examine(&mut self, point: &Point, limits: &[Literal]) -> Result<ControlFlow<Option<Witness>>, Stop> {
         let (net, budget) = (self.net, self.budget);
-        // Lemmas of the other kinds may never run out, while a congruence settles the matter.
-        if self.is_rounding_overdue() && point.values.iter().any(|value| !value.is_integer()) {
-            let allowance = self.rounding.max(MILLISECOND);
-            if let Some(Err((literals, why))) = self.solve_in_integers(limits, allowance)? {
-                self.solver.require(literals, why);
-                return Ok(Continue(()));
-            }
-        }
         let traps = emptied_traps(net, |place| point.values[place].is_zero(), budget)?;
         if self.add_traps(traps)? || self.each_way(point, causality::refine)? {
             return Ok(Continue(()));
@@ -216,11 +209,14 @@ impl<'a> Search<'a> {
         fractions: &[usize],
         limits: &[Literal],
     ) -> Result<ControlFlow<Option<Witness>>, Stop> {
-        let budget = self.budget;
+        let (net, budget) = (self.net, self.budget);
         let split = fractions.iter().copied().find(|unknown| self.solver.may_split(*unknown));
         // Splitting keeps the floats and the lemmas, but only integer programming sees congruences.
         let allowance = if split.is_some() { self.rounding_allowance() } else { last_allowance(budget) };
-        match self.solve_in_integers(limits, allowance)? {
+        let before = budget.used();
+        let outcome = budget.attempt(allowance, || integer::solve(net, &self.solver, limits, budget))?;
+        self.rounding += budget.used() - before;
+        match outcome {
             Some(Ok(rounded)) => return self.examine(&rounded, limits),
             Some(Err((literals, why))) => self.solver.require(literals, why),
             None => match split {
@@ -229,18 +225,6 @@ impl<'a> Search<'a> {
             },
         }
         Ok(Continue(()))
-    }
-
-    fn solve_in_integers(&mut self, limits: &[Literal], allowance: u64) -> Result<Option<integer::Outcome>, Stop> {
-        let (budget, before) = (self.budget, self.budget.used());
-        let outcome = budget.attempt(allowance, || integer::solve(self.net, &self.solver, limits, budget))?;
-        self.rounding += budget.used() - before;
-        Ok(outcome)
-    }
-
-    /// Whether integer programming has had less than a tenth of a search that is no longer short.
-    fn is_rounding_overdue(&self) -> bool {
-        10 * (self.rounding + MILLISECOND) < self.budget.used()
     }
 
     /// Integer programming gets about a third of the work, in ever longer stretches.

@@ -13,6 +13,9 @@ use crate::net::{Condition, PreparedNet, Vector};
 /// The label that has the quotient's target. No engine's proof gets so far.
 pub(super) const IMPLIED: Label = Label(1_000_000_000);
 
+/// A refutation that gets more terms would outgrow the checker's default limits.
+const MOST_TERMS: usize = 5_000_000;
+
 /// Where a goal has a formula.
 #[derive(Clone, Copy)]
 enum Held {
@@ -45,8 +48,8 @@ struct Lifter<'a> {
 }
 
 impl Quotient {
-    /// `net` and `target` are what the quotient was made from. `None` for a run that stands for none, or for one that
-    /// is too long.
+    /// `net` and `target` are what the quotient was made from. `None` for a run that stands for none, or for a proof
+    /// that gets too long.
     ///
     /// A refutation names the problem's own [edges](PreparedNet::edges), and has no `unfold`, `divide` or scheme. Its
     /// syntactic tests must not rest on the box of a [sum](PreparedNet::is_sum).
@@ -67,33 +70,40 @@ impl Quotient {
         };
         let mut lifter = Lifter { quotient: self, net, budget, emptied: emptied(target).collect(), steps: Vec::new() };
         lifter.steps.push(Step::Branch { id: IMPLIED, on: lifter.implied(&self.target) });
-        refutation.into_iter().try_for_each(|step| lifter.step(step))?;
+        let mut terms = 0;
+        for step in refutation {
+            terms += lifter.step(step)?;
+            if terms > MOST_TERMS {
+                return Ok(None);
+            }
+        }
         lifter.imply(target, Held::Facts(Label::TARGET), Held::Facts(IMPLIED), Label(2))?;
         Ok(Some(Proof::Refutation(lifter.steps)))
     }
 }
 
 impl Lifter<'_> {
-    fn step(&mut self, mut step: Step) -> Result<(), Stop> {
-        let mut work = 5;
+    /// Gives the number of terms that it wrote.
+    fn step(&mut self, mut step: Step) -> Result<usize, Stop> {
+        let mut terms = 0;
         match &mut step {
             Step::Farkas(parts) => {
                 *parts = self.expand(parts, |premise| self.premise(premise));
-                work += 10 * parts.terms().len();
+                terms += parts.terms().len();
             }
-            Step::Branch { on, .. } => *on = self.formula(on, &mut work),
+            Step::Branch { on, .. } => *on = self.formula(on, &mut terms),
             Step::Case { fact, .. } => *fact = self.premise(*fact)[0].0,
             Step::Closed(closed) => {
                 for piece in &mut closed.pieces {
                     if let Piece::Set(_, formula) = piece {
-                        *formula = self.formula(formula, &mut work);
+                        *formula = self.formula(formula, &mut terms);
                     }
                 }
             }
             Step::Peel { .. } | Step::Inside { .. } | Step::Outside { .. } | Step::Unfold(_) | Step::Divide { .. } => {}
         }
         self.steps.push(step);
-        self.budget.tick(work)
+        self.budget.tick(5 + 10 * terms).map(|()| terms)
     }
 
     /// The sum that a place stands for, in other names.
@@ -123,21 +133,21 @@ impl Lifter<'_> {
         }
     }
 
-    fn formula(&self, formula: &Formula<Var>, work: &mut usize) -> Formula<Var> {
+    fn formula(&self, formula: &Formula<Var>, terms: &mut usize) -> Formula<Var> {
         let mut expand = |sum| {
             let sum = self.expand(sum, |variable| match variable {
                 Var::At(label, place) => self.spread(place, |counter| Var::At(label, counter)),
                 Var::Current(place) => self.spread(place, Var::Current),
                 other => vec![(other, Int::ONE)],
             });
-            *work += 10 * sum.terms().len();
+            *terms += sum.terms().len();
             sum
         };
         match formula {
             Formula::Ge(sum, bound) => Formula::Ge(expand(sum), bound.clone()),
             Formula::Eq(sum, bound) => Formula::Eq(expand(sum), bound.clone()),
-            Formula::And(members) => Formula::And(members.iter().map(|member| self.formula(member, work)).collect()),
-            Formula::Or(members) => Formula::Or(members.iter().map(|member| self.formula(member, work)).collect()),
+            Formula::And(members) => Formula::And(members.iter().map(|member| self.formula(member, terms)).collect()),
+            Formula::Or(members) => Formula::Or(members.iter().map(|member| self.formula(member, terms)).collect()),
         }
     }
 
