@@ -45,6 +45,46 @@ pub fn shadow(system: &System, kept: &[usize], budget: &Budget) -> Result<Option
     }
 }
 
+impl Shadow {
+    /// A shadow around all of these: their convex hull, within the least lattice that holds theirs.
+    pub fn join(mut shadows: Vec<Self>, budget: &Budget) -> Result<Option<Self>, Stop> {
+        let [first, _, ..] = &shadows[..] else { return Ok(shadows.pop()) };
+        let kept = first.values.len();
+        let mut hull = Cone { dimension: 1 + kept, lines: Vec::new(), rays: Vec::new() };
+        let mut system = System::default();
+        let mut sums: Vec<Terms> = (0..kept).map(|_| vec![(system.add_variable(true), Int::MINUS_ONE)]).collect();
+        for Self { values, facets } in &shadows {
+            let width = values.first().map_or(1, Vec::len);
+            let Cone { lines, rays, .. } = polyhedron(facets, width, budget)?;
+            budget.tick((1 + lines.len() + rays.len()) * width * (4 + kept))?;
+            let image =
+                |point: &Vec<Int>| [point[0].clone()].into_iter().chain(values.iter().map(|v| dot(v, point))).collect();
+            hull.lines.extend(lines.iter().map(image));
+            hull.rays.extend(rays.iter().map(image));
+            for column in 0..width {
+                let times = system.add_variable(true);
+                for (sum, (value, origin)) in sums.iter_mut().zip(values.iter().zip(&first.values)) {
+                    sum.push((times, if column == 0 { &value[0] - &origin[0] } else { value[column].clone() }));
+                }
+            }
+        }
+        for (terms, origin) in sums.into_iter().zip(&first.values) {
+            system.add_row(Row { terms, relation: Relation::Eq, bound: -&origin[0] });
+        }
+        let Cone { lines, rays, .. } = hull.dual(budget)?;
+        for (forms, relation) in [(lines, Relation::Eq), (rays, Relation::Ge)] {
+            for form in forms {
+                system.add_row(Row {
+                    terms: form[1..].iter().cloned().enumerate().collect(),
+                    relation,
+                    bound: -&form[0],
+                });
+            }
+        }
+        shadow(&system, &Vec::from_iter(0..kept), budget)
+    }
+}
+
 /// The integer solutions of the equations. A column has an entry for each equation, kept variable and inequality.
 struct Lattice {
     /// The values at one solution, and then what each vector of a basis adds to them.

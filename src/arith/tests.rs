@@ -371,9 +371,11 @@ fn the_generators_of_a_cone_give_back_its_points() {
 fn a_shadow_holds_every_solution() {
     let (mut rng, budget, mut strict) = (Rng::with_seed(2), Budget::unlimited(), 0);
     for _ in 0..400 {
-        let system = random_system(&mut rng, 4, 3);
-        let Some(Shadow { values, facets }) = shadow(&system, &[0, 1], &budget).unwrap() else {
-            assert_eq!(decide(&system), None);
+        let systems: Vec<_> = (0..rng.u8(1..4)).map(|_| random_system(&mut rng, 4, 3)).collect();
+        let shadows = systems.iter().filter_map(|system| shadow(system, &[0, 1], &budget).unwrap()).collect();
+        let system = &systems[rng.usize(..systems.len())];
+        let Some(Shadow { values, facets }) = Shadow::join(shadows, &budget).unwrap() else {
+            assert_eq!(decide(system), None);
             continue;
         };
         for point in (0..12).map(|_| [rng.i64(-3..6), rng.i64(-3..6)]) {
@@ -389,7 +391,7 @@ fn a_shadow_holds_every_solution() {
             strict += u32::from(!is_inside);
         }
     }
-    assert!(strict >= 1000, "only {strict} points were outside");
+    assert!(strict >= 500, "only {strict} points were outside");
 }
 
 #[test]

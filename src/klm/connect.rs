@@ -4,21 +4,21 @@
 
 use std::rc::Rc;
 
-use super::goal::{Advance, Context, Reason};
+use super::goal::{Advance, Context, Reason, Sweeping};
 use super::peel::peel;
 use super::sequence::{Place, Sequence, Tuple};
-use super::sweep::Sweep;
+use super::sweep::{Plan, Sweep};
 use crate::budget::{Budget, Stop};
 use crate::net::graph::{Arrow, Components};
 use crate::proof::Model;
 
-/// No sweep begins on a graph in which the paths through the components part more often than this.
+/// No sweep begins on a graph in which the paths through the components part more often than this for each bridge.
 const MOST_FORKS: usize = 8;
 
 pub fn split(context: &Context, sequence: &Rc<Sequence>, place: Place, arrows: Vec<Arrow>) -> Advance {
-    let is_swept = context.sweeps && is_chain(place.1, &place.1.graph.components());
+    let is_swept = context.sweeping != Sweeping::Never && is_chain(place.1, &place.1.graph.components());
     let items = if is_swept {
-        vec![Sweep::item(sequence, place.0, None)]
+        vec![Sweep::item(sequence, place.0, Plan::Split)]
     } else {
         peel(context, sequence, place, arrows, false)
     };
@@ -63,7 +63,9 @@ pub fn front(tuple: &Tuple, components: &Components) -> Option<Vec<Arrow>> {
 /// Whether a sweep pays: the graph has cycles, and few paths lead through its components.
 pub fn is_chain(tuple: &Tuple, components: &Components) -> bool {
     let inner: usize = components.graphs.iter().map(|graph| graph.arrows.len()).sum();
-    inner > 0 && tuple.graph.arrows.len() - inner < components.graphs.len() + MOST_FORKS
+    inner > 0
+        && tuple.graph.arrows.len() - inner
+            < components.graphs.len() + MOST_FORKS * (1 + bridges(tuple, components).len())
 }
 
 /// The edges that every path takes once, in order.

@@ -11,6 +11,7 @@ use super::pump::{self, Pumping, Unfolding};
 use super::rank::Cycles;
 use super::saturate::Range;
 use super::sequence::{Pin, Place, Sequence, Tuple};
+use super::starve::starve;
 use super::witness::Pumps;
 use super::{peel, purify, rigid, saturate, unfold, unroll};
 use crate::arith::Int;
@@ -21,6 +22,8 @@ use crate::proof::{Conjunction, Model};
 
 /// The size of the Karp–Miller graphs that the lowest effort builds.
 const VERTICES: u64 = 48;
+/// One that has no exit leaves no graph to work on, so at higher efforts it may be this many times as large.
+const CLOSING: usize = 8;
 
 pub enum Finding {
     Advance(Advance),
@@ -106,10 +109,23 @@ impl Examiner<'_> {
         let mut counters: Vec<_> =
             (0..fixed.len()).filter(|c| !fixed[*c] && self.ray.get(origin.counter(*c)).is_zero()).collect();
         let most = self.most_vertices();
-        match self.explore(tuple, direction, &counters, most / (1 + counters.len() / 32))? {
+        let kept = most / (1 + counters.len() / 32);
+        let tried = kept.saturating_mul(if self.effort > Effort(0) { CLOSING } else { 1 });
+        let fits =
+            |tree: &Unfolding| tree.vertices.len() <= kept || unfold::exits(&self.pins, tuple, tree).0.is_empty();
+        match self.explore(tuple, direction, &counters, tried)? {
             Pumping::Pumps(cycle) => return Ok(Some(cycle.oriented(direction))),
-            Pumping::Unfolds(tree) => trees.push(tree),
-            Pumping::TooLarge => {}
+            Pumping::Unfolds(tree) if fits(&tree) => trees.push(tree),
+            _ => {}
+        }
+        // Counters that starve give an unfolding no larger than the graph, however many they are.
+        let empty = counters.iter().copied().filter(|counter| self.model.get(origin.counter(*counter)).is_zero());
+        let starved = starve(self.context, tuple.graph.arrows.clone(), direction, empty.collect())?.counters;
+        let starved: Vec<_> = counters.iter().copied().filter(|counter| starved.contains(counter)).collect();
+        if !starved.is_empty()
+            && let Pumping::Unfolds(tree) = self.explore(tuple, direction, &starved, usize::MAX)?
+        {
+            trees.push(tree);
         }
         // Fewer counters, those with small values first, may already be impossible to raise together.
         counters.sort_by_key(|counter| self.model.get(origin.counter(*counter)));

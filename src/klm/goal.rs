@@ -1,6 +1,6 @@
 //! What the decomposition steps share: their surroundings, and the form of their results.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use vassal_certificates::proof::{Step, Witness};
@@ -22,6 +22,16 @@ pub enum Purity {
     Never,
 }
 
+/// What is left to [sweeps](super::sweep).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sweeping {
+    Never,
+    /// Chains of components, and rounds that the system bounds.
+    Bounded,
+    /// Rounds with no bound too. That finds runs, and seldom ends otherwise.
+    Always,
+}
+
 pub struct Context<'a> {
     pub vass: &'a Vass,
     pub labels: &'a Labels,
@@ -30,14 +40,24 @@ pub struct Context<'a> {
     pub purity: Purity,
     /// Whether a solution is tried as a run before its goal is split. Without, every run is a normal sequence's.
     pub shortcuts: bool,
-    /// Whether components and bounded rounds are left to [sweeps](super::sweep).
-    pub sweeps: bool,
+    pub sweeping: Sweeping,
+    /// Is set once a sweep could have unrolled a graph, had the system bounded its rounds.
+    pub met_endless_rounds: Cell<bool>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(vass: &'a Vass, labels: &'a Labels, budget: &'a Budget, seed: u64) -> Self {
         let random = fastrand::Rng::with_seed(seed).into();
-        Self { vass, labels, budget, random, purity: Purity::WhereItPays, shortcuts: true, sweeps: false }
+        Self {
+            vass,
+            labels,
+            budget,
+            random,
+            purity: Purity::WhereItPays,
+            shortcuts: true,
+            sweeping: Sweeping::Never,
+            met_endless_rounds: Cell::new(false),
+        }
     }
 }
 

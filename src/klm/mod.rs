@@ -14,11 +14,13 @@ mod pump;
 mod purify;
 mod rank;
 mod rigid;
+mod rounds;
 mod saturate;
 mod schedule;
 mod search;
 mod sequence;
 mod stage;
+mod starve;
 mod strategy;
 mod sweep;
 #[cfg(test)]
@@ -31,13 +33,14 @@ mod witness;
 use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::net::{Answer, Task};
 use crate::proof::Labels;
-use goal::{Context, Purity};
+use goal::{Context, Purity, Sweeping};
 use search::Search;
 use sequence::Sequence;
 
-/// The work that the search with sweeps does before its rival begins, and its multiple of the rival's from then on.
-const HEAD_START: u64 = 20 * MILLISECOND;
-const LEAD: u64 = 2;
+/// The searches that take turns, each with its share of the work.
+const SEARCHES: [(Sweeping, u64); 3] = [(Sweeping::Bounded, 3), (Sweeping::Never, 2), (Sweeping::Always, 1)];
+/// The work for each share that the first search does before another begins.
+const HEAD_START: u64 = 5 * MILLISECOND;
 
 /// The decomposition, with linear path schemes where they pay. It never gives up.
 pub fn klm<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
@@ -55,20 +58,24 @@ pub fn leroux_schmitz<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Re
 }
 
 /// A sweep may take on more rounds than can ever be unrolled. So once one has begun, a search that makes none takes
-/// turns with it. That one always ends.
+/// turns with it, and that one always ends. The third joins once it would differ from the first.
 fn decompose(task: &Task, purity: Purity, shortcuts: bool, budget: &Budget) -> Result<Option<Answer>, Stop> {
     let (vass, labels) = (task.vass(), Labels::default());
-    let context = |sweeps| Context { purity, shortcuts, sweeps, ..Context::new(vass, &labels, budget, task.seed) };
-    let contexts = [context(shortcuts && purity == Purity::WhereItPays), context(false)];
+    let contexts = SEARCHES.map(|(sweeping, _)| {
+        let sweeping = if shortcuts && purity == Purity::WhereItPays { sweeping } else { Sweeping::Never };
+        Context { purity, shortcuts, sweeping, ..Context::new(vass, &labels, budget, task.seed) }
+    });
     let root = Sequence::root(vass, &task.problem);
-    let (mut searches, mut spent) = (contexts.each_ref().map(|context| Search::new(context, root.clone())), [0, 0]);
+    let mut searches = contexts.each_ref().map(|context| Search::new(context, root.clone()));
+    let mut clocks = [0, HEAD_START, HEAD_START];
     loop {
-        let (is_contest, before) = (searches[0].has_swept(), budget.used());
-        let turn = usize::from(is_contest && spent[0] > HEAD_START + LEAD * spent[1]);
-        searches[turn].has_rival = is_contest;
+        let (takes_part, before) =
+            ([true, searches[0].has_swept(), contexts[0].met_endless_rounds.get()], budget.used());
+        let turn = (0..SEARCHES.len()).filter(|turn| takes_part[*turn]).min_by_key(|turn| clocks[*turn]).unwrap_or(0);
+        searches[turn].has_rival = takes_part[1] || takes_part[2];
         if let Some(answer) = searches[turn].step(&|_, _, items| items)? {
             return Ok(Some(answer));
         }
-        spent[turn] += if is_contest { budget.used() - before } else { 0 };
+        clocks[turn] += (budget.used() - before).div_ceil(SEARCHES[turn].1);
     }
 }

@@ -6,10 +6,11 @@ use rustc_hash::FxHashSet;
 use vassal_certificates::proof::{Direction, Edge, Label, Premise, Step};
 
 use super::goal::{Context, Item};
-use super::sequence::{Place, Segment, Sequence, Tuple};
+use super::sequence::{Kind, Place, Segment, Sequence, Tuple};
+use crate::arith::Int;
 use crate::net::Vass;
 use crate::net::graph::{Arrow, End, Graph};
-use crate::proof::farkas;
+use crate::proof::{Form, Linear, Rows, fact, farkas};
 
 /// One way through a peeled tuple: by the rest of its graph alone, or by the rest, a peeled edge and the whole graph.
 pub struct Case {
@@ -20,10 +21,6 @@ pub struct Case {
 }
 
 impl Case {
-    pub fn has_step(&self) -> bool {
-        self.arrow.is_some()
-    }
-
     pub fn segments(&self, vass: &Vass) -> Vec<Segment> {
         let ((id, next), Tuple { entry, exit, unrolling, .. }) = (self.labels, &self.whole);
         let before = |exit| Segment::graph(vass, Tuple::new(id, &self.rest, *entry, exit));
@@ -64,4 +61,23 @@ pub fn peel(
         Err(leaf) => Item::Step(leaf),
     };
     [Item::Step(step)].into_iter().chain(cases.into_iter().map(child)).collect()
+}
+
+/// Rows that give the counts of a tuple from those of the parts that it was peeled into. They only guide solutions,
+/// and no proof may cite them.
+pub fn totals(whole: &Tuple, parts: &[Rc<Segment>]) -> Rows {
+    let total = |arrow: &Arrow| {
+        let (mut terms, mut steps) = (vec![(whole.count(arrow.edge), Int::MINUS_ONE)], 0);
+        for part in parts {
+            match &part.kind {
+                Kind::Graph(tuple) if tuple.graph.arrows.contains(arrow) => {
+                    terms.push((tuple.count(arrow.edge), Int::ONE))
+                }
+                Kind::Step(step) if step == arrow => steps += 1,
+                _ => {}
+            }
+        }
+        (fact(Label::SOURCE), Linear::zero(Form::new(terms, steps.into())))
+    };
+    whole.graph.arrows.iter().map(total).collect()
 }

@@ -20,7 +20,7 @@ const LONGEST_ZIGZAG: usize = 8;
 pub fn paths(context: &Context, sequence: &Sequence, model: &Model, effort: Effort) -> Result<Paths, Stop> {
     let (mut paths, mut allowance) = (Paths::default(), effort.scale(MILLISECOND / 4));
     for (position, tuple) in sequence.tuples().filter(|_| context.shortcuts) {
-        match path(context, tuple, model, allowance)? {
+        match path(context, tuple, model, (allowance, effort))? {
             Some(word) => drop(paths.insert(position, word)),
             // The solution has failed. The other tuples are only tried to see which are to blame.
             None => allowance /= 4,
@@ -29,7 +29,12 @@ pub fn paths(context: &Context, sequence: &Sequence, model: &Model, effort: Effo
     Ok(paths)
 }
 
-fn path(context: &Context, tuple: &Tuple, model: &Model, allowance: u64) -> Result<Option<Word<Arrow>>, Stop> {
+fn path(
+    context: &Context,
+    tuple: &Tuple,
+    model: &Model,
+    (allowance, effort): (u64, Effort),
+) -> Result<Option<Word<Arrow>>, Stop> {
     let Context { vass, budget, .. } = *context;
     let (counts, entry, exit) = (tuple.counts(model), tuple.entry.vector(vass, model), tuple.exit.vector(vass, model));
     budget.tick(4 * (vass.dimension + counts.len()))?;
@@ -56,7 +61,9 @@ fn path(context: &Context, tuple: &Tuple, model: &Model, allowance: u64) -> Resu
             return Ok(Some(word));
         }
     }
-    Ok(budget.attempt(allowance / 2, || meet::search(context, tuple, entry, exit))?.flatten())
+    // Once the cheap steps have failed, a plain search is as good a guess as any.
+    let allowance = if effort == Effort(0) { allowance / 2 } else { allowance.saturating_mul(4) };
+    Ok(budget.attempt(allowance, || meet::search(context, tuple, entry, exit))?.flatten())
 }
 
 /// A random walk that uses up the counts, taking each cycle as often as it can.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use vassal_certificates::proof::{Proof, Witness};
 
-use super::goal::{Advance, Child, Context, Effort, Item, Reason};
+use super::goal::{Advance, Child, Context, Effort, Item, Reason, Sweeping};
 use super::sequence::Sequence;
 use super::strategy::Satisfiable;
 use super::sweep::Sweep;
@@ -80,15 +80,17 @@ impl<'a> Search<'a> {
     }
 
     /// Searches in depth from both ends of the preorder in turn: for the fewest rounds, and for the most.
+    /// Where rounds have no end, it searches in breadth.
     fn sweep(&mut self) -> Result<(), Stop> {
         let Sweeps { goals, turns, .. } = &mut self.sweeps;
         *turns += 1;
-        let is_first = *turns % 2 == 0;
+        let in_depth = self.context.sweeping != Sweeping::Always;
+        let is_first = *turns % 2 == 0 || !in_depth;
         let Some((number, make)) = (if is_first { goals.pop_front() } else { goals.pop_back() }) else { return Ok(()) };
         let others = goals.len();
         self.adopt(number, make(self.context.vass).advance(self.context)?);
         let children = self.sweeps.goals.len() - others;
-        self.sweeps.goals.rotate_right(if is_first { children } else { 0 });
+        self.sweeps.goals.rotate_right(if is_first && in_depth { children } else { 0 });
         Ok(())
     }
 

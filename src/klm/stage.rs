@@ -9,18 +9,19 @@ use std::rc::Rc;
 use vassal_certificates::proof::{Label, Step};
 
 use super::goal::{Context, Item};
-use super::sequence::{Segment, Sequence};
+use super::sequence::{Kind, Segment, Sequence};
 use crate::budget::{MILLISECOND, Stop};
 use crate::net::graph::at;
-use crate::proof::{Conjunction, Form, Linear, Model, Rows, Solved, Summary, fact};
+use crate::proof::{Conjunction, Form, Linear, Model, Part, Rows, Solved, Summarized, Summary, fact};
 
 /// A stage has one graph or scheme, or else about this many segments.
 const LONGEST_STAGE: usize = 8;
 /// A sequence of fewer segments is solved as one system, unless it has stages already.
 const FEWEST_SEGMENTS: usize = 48;
-/// No summary is sought in more counters than this, nor for longer.
+/// No summary is sought in more counters than this, after a graph of more edges, or for longer.
 const MOST_COUNTERS: usize = 32;
-const ALLOWANCE: u64 = 20 * MILLISECOND;
+const MOST_EDGES: usize = 32;
+const ALLOWANCE: u64 = 10 * MILLISECOND;
 /// A solution is first sought with at most this many stages solved together.
 const NARROW: usize = 4;
 
@@ -31,7 +32,17 @@ pub struct Stage {
     covered: usize,
     /// The rows of the segments, and the facts on their points.
     rows: Vec<Rows>,
+    /// The ways of its fork, if it has one.
+    ways: Rc<[Vec<Rows>]>,
     summary: Rc<Summary>,
+}
+
+/// A stage's split into the paths through one of its graphs.
+#[derive(Default)]
+pub struct Fork {
+    pub parts: Vec<Part>,
+    /// For each path, rows whose solutions solve the stage's own.
+    pub ways: Vec<Vec<Rows>>,
 }
 
 impl Drop for Stage {
@@ -90,16 +101,34 @@ impl Past {
         segments.iter().map(|segment| &segment.rows).chain(known).cloned().collect()
     }
 
-    /// With the next segments as one more stage. The item must come before every use of the new summary.
-    pub fn extended(&self, context: &Context, facts: &Sequence, segments: &[Rc<Segment>]) -> Result<Extension, Stop> {
-        let (given, exit) = (self.with(facts, segments), segments[segments.len() - 1].exit);
-        Ok(match summarize(context, given, exit)? {
+    /// With the next segments as one more stage, which is summarized path by path if the fork is not empty.
+    /// The item must come before every use of the new summary.
+    pub fn extended(
+        &self,
+        context: &Context,
+        facts: &Sequence,
+        segments: &[Rc<Segment>],
+        Fork { mut parts, ways }: Fork,
+    ) -> Result<Extension, Stop> {
+        if segments.iter().any(|segment| matches!(&segment.kind, Kind::Graph(t) if t.graph.arrows.len() > MOST_EDGES)) {
+            return Ok(Extension::TooCostly);
+        } else if parts.is_empty() {
+            parts.push(Part::Case(self.with(facts, segments)));
+        }
+        Ok(match summarize(context, parts, segments[segments.len() - 1].exit)? {
             None => Extension::TooCostly,
             Some(Err(steps)) => Extension::Refuted(steps),
             Some(Ok(summary)) => {
                 let (covered, rows) = (self.covered() + segments.len(), self.rows_after(facts, segments));
                 let item = Item::Summary(summary.clone());
-                let stage = Stage { before: self.clone(), segments: segments.to_vec(), covered, rows, summary };
+                let stage = Stage {
+                    before: self.clone(),
+                    segments: segments.to_vec(),
+                    covered,
+                    rows,
+                    ways: ways.into(),
+                    summary,
+                };
                 Extension::Summarized(Self(Some(Rc::new(stage))), item)
             }
         })
@@ -111,27 +140,14 @@ pub fn is_full(segments: &[Rc<Segment>]) -> bool {
     segments.len() >= LONGEST_STAGE || segments.iter().any(|segment| segment.has_choices())
 }
 
-pub fn conjunction<'a>(groups: impl IntoIterator<Item = &'a Rows>) -> Conjunction {
-    groups.into_iter().flat_map(|rows| rows.iter()).collect()
-}
-
-/// A summary, or the refutation of its rows.
-type Summarized = Result<Rc<Summary>, Vec<Step>>;
-
 /// The summary at a point. `None` if it costs too much.
-fn summarize(context: &Context, given: Vec<Rows>, point: Label) -> Result<Option<Summarized>, Stop> {
+fn summarize(context: &Context, parts: Vec<Part>, point: Label) -> Result<Option<Summarized>, Stop> {
     let Context { vass, labels, budget, .. } = *context;
     if vass.dimension > MOST_COUNTERS {
         return Ok(None);
     }
     let counters: Vec<_> = (0..vass.dimension).map(|counter| at(point, counter)).collect();
-    budget.attempt(ALLOWANCE, || match Summary::of(given.clone(), &counters, labels, budget)? {
-        Some(summary) => Ok(Ok(Rc::new(summary))),
-        None => match conjunction(&given).solve(labels, budget)? {
-            Solved::Refuted(steps) => Ok(Err(steps)),
-            Solved::Model(_) => unreachable!("a system with a solution has a shadow"),
-        },
-    })
+    budget.attempt(ALLOWANCE, || Summary::of(parts, &counters, labels, budget))
 }
 
 /// Adds stages to a long sequence, up to its last graph. Gives their items, and then a refutation if it meets one.
@@ -143,7 +159,7 @@ pub fn catch_up(context: &Context, sequence: &mut Sequence) -> Result<(Vec<Item>
     for end in first..sequence.segments.len() {
         let pending = &sequence.segments[sequence.past.covered()..end];
         if is_full(pending) && (sequence.segments[end].has_choices() || pending.len() >= 2 * LONGEST_STAGE) {
-            match sequence.past.extended(context, sequence, pending)? {
+            match sequence.past.extended(context, sequence, pending, Fork::default())? {
                 Extension::Summarized(past, item) => {
                     sequence.past = past;
                     items.push(item);
@@ -164,6 +180,8 @@ pub fn closing(mut items: Vec<Item>, steps: Vec<Step>) -> Vec<Item> {
 /// Some rows that are solved in their turn.
 struct Link {
     rows: Vec<Rows>,
+    /// Stricter rows to try first.
+    ways: Rc<[Vec<Rows>]>,
     /// The point that it shares with the next link, and what the links from there on say of it.
     next: Option<(Label, Rows)>,
 }
@@ -179,34 +197,36 @@ pub fn solve(context: &Context, sequence: &Sequence) -> Result<Result<Model, Vec
     if past.0.is_none() {
         return Ok(result(sequence.rows().collect::<Conjunction>().solve(labels, budget)?, Vec::new()));
     }
-    let link = |rows, before: &Past| {
+    let link = |rows, ways, before: &Past| {
         let next =
             before.0.as_ref().map(|stage| (sequence.segments[stage.covered - 1].exit, stage.summary.rows.clone()));
-        Link { rows, next }
+        Link { rows, ways, next }
     };
-    let last = link(past.rows_after(sequence, &sequence.segments[past.covered()..]), past);
-    let links: Vec<_> = [last].into_iter().chain(past.stages().map(|s| link(s.rows.clone(), &s.before))).collect();
+    let last = link(past.rows_after(sequence, &sequence.segments[past.covered()..]), Rc::default(), past);
+    let links: Vec<_> =
+        [last].into_iter().chain(past.stages().map(|s| link(s.rows.clone(), s.ways.clone(), &s.before))).collect();
     if let Some(solved) = trace(context, &links, NARROW)? {
         return Ok(result(solved, Vec::new()));
     }
     // Summaries from the other end, within the first ones, know what the target forces on the earlier stages.
     let (mut items, mut turned) = (Vec::new(), Vec::<Link>::new());
-    let (mut later, mut pending) = (None::<(Label, Rows)>, Vec::new());
+    let (mut later, mut pending, mut ways) = (None::<(Label, Rows)>, Vec::new(), Rc::default());
     for link in links {
+        ways = if pending.is_empty() { link.ways } else { Rc::default() };
         pending.extend(link.rows);
         let Some((point, earlier)) = link.next else { break };
         let given = pending.iter().chain([&earlier]).chain(later.iter().map(|later| &later.1)).cloned().collect();
-        match summarize(context, given, point)? {
+        match summarize(context, vec![Part::Case(given)], point)? {
             Some(Ok(summary)) => {
                 let next = later.replace((point, summary.rows.clone()));
-                turned.push(Link { rows: std::mem::take(&mut pending), next });
+                turned.push(Link { rows: std::mem::take(&mut pending), ways: ways.clone(), next });
                 items.push(Item::Summary(summary));
             }
             Some(Err(steps)) => return Ok(Err(closing(items, steps))),
             None => {}
         }
     }
-    turned.push(Link { rows: pending, next: later });
+    turned.push(Link { rows: pending, ways, next: later });
     turned.reverse();
     Ok(result(trace(context, &turned, usize::MAX)?.expect("the widest window is the whole system"), items))
 }
@@ -216,21 +236,33 @@ pub fn solve(context: &Context, sequence: &Sequence) -> Result<Result<Model, Vec
 fn trace(context: &Context, links: &[Link], widest: usize) -> Result<Option<Solved>, Stop> {
     let Context { vass, labels, budget, .. } = *context;
     let mut model = Model::default();
-    for (last, link) in links.iter().enumerate() {
-        let mut width = 1;
-        loop {
-            let first = (last + 1).saturating_sub(width);
-            let rows = links[first..=last].iter().flat_map(|link| &link.rows);
-            let mut system = conjunction(rows.chain(link.next.iter().map(|next| &next.1)));
+    'links: for (last, link) in links.iter().enumerate() {
+        let mut extend = |first: usize, rows: Vec<&Rows>| {
+            let mut system = Conjunction::of(rows.into_iter().chain(link.next.iter().map(|next| &next.1)));
             let chosen = first.checked_sub(1).and_then(|before| links[before].next.as_ref());
             for counter in chosen.iter().flat_map(|(point, _)| (0..vass.dimension).map(|counter| at(*point, counter))) {
                 system.push(fact(Label::SOURCE), &Linear::zero(Form::variable(counter).plus(&-model.get(counter))));
             }
-            match system.solve(labels, budget)? {
-                Solved::Model(values) => break system.variables().iter().for_each(|v| model.set(*v, values.get(*v))),
-                refuted if first == 0 => return Ok(Some(refuted)),
-                _ if width >= widest => return Ok(None),
-                _ => width *= 2,
+            Ok(match system.solve(labels, budget)? {
+                Solved::Refuted(steps) => Some(steps),
+                Solved::Model(values) => {
+                    system.variables().iter().for_each(|variable| model.set(*variable, values.get(*variable)));
+                    None
+                }
+            })
+        };
+        for way in link.ways.iter() {
+            if extend(last, way.iter().collect())?.is_none() {
+                continue 'links;
+            }
+        }
+        for width in (0..).map(|doublings| 1 << doublings) {
+            let first = (last + 1).saturating_sub(width);
+            match extend(first, links[first..=last].iter().flat_map(|link| &link.rows).collect())? {
+                None => break,
+                Some(steps) if first == 0 => return Ok(Some(Solved::Refuted(steps))),
+                Some(_) if width >= widest => return Ok(None),
+                Some(_) => {}
             }
         }
     }

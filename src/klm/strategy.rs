@@ -6,14 +6,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::examine::{Examiner, Finding};
-use super::goal::{Advance, Context, Effort, Purity, Reason};
+use super::goal::{Advance, Context, Effort, Purity, Reason, Sweeping};
 use super::rank::Cycles;
 use super::sequence::{Place, Sequence};
-use super::sweep::Sweep;
-use super::{cases, connect, peel, purify, schedule, unroll, witness};
-use crate::arith::Int;
+use super::sweep::{Plan, Sweep};
+use super::{cases, connect, peel, purify, rounds, schedule, unroll, witness};
 use crate::budget::Stop;
-use crate::net::graph::Arrow;
 use crate::proof::{Conjunction, Model};
 
 /// A goal whose characteristic system has a solution that satisfies its disjunctions.
@@ -37,7 +35,7 @@ impl Satisfiable<'_> {
             let witness = witness::assemble(context, sequence, model, paths);
             return Ok(Some(Advance::Reached(witness.expect("each segment runs between the solution's points"))));
         }
-        if let Some(sweep) = if context.sweeps { self.sweep(&failing)? } else { None } {
+        if let Some(sweep) = self.sweep(&failing)? {
             return Ok(Some(sweep));
         }
         if let Some(number) = cases::needed(context, sequence, &failing)? {
@@ -53,21 +51,31 @@ impl Satisfiable<'_> {
         self.system.get_or_init(|| self.sequence.rows().collect())
     }
 
-    /// A sweep, if one of these tuples is a chain of components or has bounded rounds.
+    /// A sweep, if one of these tuples is a chain of components, or has rounds or rare edges to unroll.
     fn sweep(&self, places: &[Place]) -> Result<Option<Advance>, Stop> {
-        let Self { context, sequence, .. } = *self;
-        for (position, tuple) in places.iter().filter(|place| !place.1.graph.has_only_loops()) {
+        let Self { context, sequence, model, effort, .. } = *self;
+        let sweep =
+            |reason, position, plan| Ok(Some(Advance::Split(reason, vec![Sweep::item(sequence, position, plan)])));
+        let mut connected = None;
+        for &(position, tuple) in places.iter().filter(|_| context.sweeping != Sweeping::Never) {
             context.budget.tick(200 + 60 * tuple.graph.arrows.len())?;
             let components = tuple.graph.components();
-            let (reason, round) = match components.graphs.len() {
-                1 => (Reason::Bounded, unroll::round(context, || sequence.rows().collect(), tuple)?),
-                _ => (Reason::NotConnected, None),
-            };
-            if round.is_some() || components.graphs.len() > 1 && connect::is_chain(tuple, &components) {
-                return Ok(Some(Advance::Split(reason, vec![Sweep::item(sequence, *position, round)])));
+            if components.graphs.len() > 1 {
+                if connect::is_chain(tuple, &components) {
+                    return sweep(Reason::NotConnected, position, Plan::Split);
+                }
+            } else if let Some(arrow) = rounds::of_moves(context, || sequence.rows().collect(), tuple)? {
+                return sweep(Reason::Bounded, position, Plan::Unroll([arrow].into()));
+            } else {
+                connected = connected.or(Some((position, tuple)));
             }
         }
-        Ok(None)
+        let Some((position, tuple)) = connected else { return Ok(None) };
+        let allowance = effort.milliseconds(2).saturating_add(30_000 * tuple.graph.arrows.len() as u64);
+        match context.budget.attempt(allowance, || rounds::of_rare(context, self.system(), tuple, model))? {
+            Some(arrows) if !arrows.is_empty() => sweep(Reason::Bounded, position, Plan::Unroll(arrows.into())),
+            _ => Ok(None),
+        }
     }
 
     /// The order of the paper: a sequence is made strongly connected and pure before it is decomposed,
@@ -126,15 +134,8 @@ impl Satisfiable<'_> {
         Ok(Some(Advance::Reached(witness::of_normal(context, sequence, (model, &ray), &pumps)?)))
     }
 
-    /// The solution of the homogeneous system with the largest support.
     fn ray(&self) -> Result<Model, Stop> {
-        let mut ray = self.system().largest_support(self.context.budget)?;
-        for (_, tuple) in self.sequence.tuples() {
-            // A loop with no effect is in no row.
-            let idle = |arrow: &&Arrow| arrow.from == arrow.to && self.context.vass.effect(arrow.transition).is_empty();
-            tuple.graph.arrows.iter().filter(idle).for_each(|arrow| ray.set(tuple.count(arrow.edge), Int::ONE));
-        }
-        Ok(ray)
+        unroll::ray(self.context, self.system(), self.sequence.tuples().map(|place| place.1))
     }
 
     fn connect(&self, places: &[Place]) -> Result<Option<Advance>, Stop> {

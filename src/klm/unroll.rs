@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::goal::Context;
-use super::rank::{Cycles, Rank};
+use super::rank::Rank;
 use super::sequence::Tuple;
 use crate::arith::Int;
 use crate::budget::Stop;
@@ -14,10 +14,22 @@ use crate::net::graph::Arrow;
 use crate::proof::{Conjunction, Form, Model};
 
 /// With more bounded edges than this, their bounds are not computed one by one.
-const FEW_EDGES: usize = 24;
+pub const FEW_EDGES: usize = 24;
 
-/// A sweep does not begin on more rounds than this, if the system demands them.
-const MOST_ROUNDS: i32 = 50_000;
+/// The solution of the homogeneous system with the largest support, on the counts of these tuples too.
+pub fn ray<'a>(
+    context: &Context,
+    system: &Conjunction,
+    tuples: impl IntoIterator<Item = &'a Tuple>,
+) -> Result<Model, Stop> {
+    let mut ray = system.largest_support(context.budget)?;
+    for tuple in tuples {
+        // A loop with no effect is in no row.
+        let idle = |arrow: &&Arrow| arrow.from == arrow.to && context.vass.effect(arrow.transition).is_empty();
+        tuple.graph.arrows.iter().filter(idle).for_each(|arrow| ray.set(tuple.count(arrow.edge), Int::ONE));
+    }
+    Ok(ray)
+}
 
 /// The edges that the homogeneous system does not use.
 pub fn bounded(tuple: &Tuple, ray: &Model) -> Vec<Arrow> {
@@ -54,27 +66,4 @@ pub fn cheapest(
     }
     let total = most(&bounded)?;
     Ok((bounded, total))
-}
-
-/// The edge along which a sweep unrolls a strongly connected graph: a bounded one without which fewest edges
-/// other than loops lie on cycles.
-pub fn round(context: &Context, system: impl FnOnce() -> Conjunction, tuple: &Tuple) -> Result<Option<Arrow>, Stop> {
-    let Context { vass, budget, .. } = *context;
-    let (graph, is_move) = (&tuple.graph, |arrow: &&Arrow| arrow.from != arrow.to);
-    // On a line the counts say nearly all, and they may be huge.
-    if Cycles::of(vass, graph, budget)?.dimension(2, budget)? < 2 {
-        return Ok(None);
-    }
-    let system = system();
-    let mut candidates = Vec::new();
-    for arrow in bounded(tuple, &system.largest_support(budget)?).iter().filter(is_move).take(FEW_EDGES) {
-        budget.tick(200 + 60 * graph.arrows.len())?;
-        let rest = graph.filtered(|other| other != arrow).components().graphs;
-        let left = rest.iter().flat_map(|component| &component.arrows).filter(is_move).count();
-        candidates.push((left, arrow.to != tuple.entry.node, *arrow));
-    }
-    candidates.sort_by_key(|(left, is_midway, _)| (*left, *is_midway));
-    let Some((.., arrow)) = candidates.first() else { return Ok(None) };
-    let least = system.upper_bound(&Form::variable(tuple.count(arrow.edge)).negated(), budget)?;
-    Ok(least.is_some_and(|least| -least <= MOST_ROUNDS.into()).then_some(*arrow))
 }

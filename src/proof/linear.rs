@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Label, Premise, Slot, Step, Var};
 
-use super::{Form, Labels, Linear, Model};
+use super::{Form, Labels, Linear, Model, Rows};
 use crate::arith::{self, Feasibility, Fraction, Inference, Int, Optimum, Reason, Refutation, Shadow, System, Terms};
 use crate::budget::{Budget, Stop};
 
@@ -45,6 +45,10 @@ impl<'a> FromIterator<&'a Constraint> for Conjunction {
 }
 
 impl Conjunction {
+    pub fn of<'a>(groups: impl IntoIterator<Item = &'a Rows>) -> Self {
+        groups.into_iter().flat_map(|rows| rows.iter()).collect()
+    }
+
     pub fn push(&mut self, premise: Premise, row: &Linear) {
         let terms: Terms = row.form.terms.iter().map(|(v, factor)| (self.column(*v), factor.clone())).collect();
         self.size += 10 + 3 * terms.len();

@@ -16,7 +16,7 @@ pub use facts::{Facts, cited_facts};
 pub use form::{Form, Linear, Model};
 pub use linear::{Conjunction, Constraint, Solved, fact, farkas};
 pub use statistics::Statistics;
-pub use summary::{Cited, Rows, Summary};
+pub use summary::{Cited, Part, Rows, Summarized, Summary};
 
 /// Gives out labels that no other step of the proof has.
 pub struct Labels(Cell<u32>);

@@ -17,21 +17,37 @@ const MOST_FACETS: usize = 40;
 /// Rows that several goals share.
 pub type Rows = Rc<[Constraint]>;
 
+/// A piece of a split into cases, in preorder.
+pub enum Part {
+    Step(Step),
+    /// A leaf that is still open, with the rows that hold there.
+    Case(Vec<Rows>),
+}
+
+/// A summary, or the refutation of all its cases.
+pub type Summarized = Result<Rc<Summary>, Vec<Step>>;
+
 pub struct Summary {
     /// What it follows from.
-    given: Vec<Rows>,
+    given: Vec<Part>,
     /// Inequalities, each the first fact of a label of its own. The halves of the lattice's equations come first.
     pub rows: Rows,
-    halves: usize,
     /// The rows `term − by·z ≥ 0` that `divide` gives, by their positions.
     quotients: Vec<(usize, Form, Int)>,
 }
 
 impl Summary {
-    /// What the given rows say of the variables, which occur in them. `None` if they have no integer solution.
-    pub fn of(given: Vec<Rows>, variables: &[Var], labels: &Labels, budget: &Budget) -> Result<Option<Self>, Stop> {
-        let system: Conjunction = given.iter().flat_map(|rows| rows.iter()).collect();
-        let Some(Shadow { values, mut facets }) = system.shadow(variables, budget)? else { return Ok(None) };
+    /// What holds in every case of some variables, which occur in each.
+    pub fn of(given: Vec<Part>, variables: &[Var], labels: &Labels, budget: &Budget) -> Result<Summarized, Stop> {
+        let mut shadows = Vec::new();
+        for part in &given {
+            if let Part::Case(rows) = part {
+                shadows.extend(Conjunction::of(rows).shadow(variables, budget)?);
+            }
+        }
+        let Some(Shadow { values, mut facets }) = Shadow::join(shadows, budget)? else {
+            return refute(&given, &[], labels, budget).map(Err);
+        };
         let (mut coordinates, mut rows, mut quotients) = (Vec::new(), Vec::new(), Vec::new());
         let named = |form: &[Int], coordinates: &[Var]| {
             Form::new(coordinates.iter().copied().zip(form[1..].iter().cloned()), form[0].clone())
@@ -56,11 +72,10 @@ impl Summary {
             facets.sort_by_cached_key(|facet| facet[1..].iter().map(Int::bits).sum::<u64>());
             facets.truncate(MOST_FACETS);
         }
-        let halves = rows.len();
         let facets = facets.iter().map(|facet| named(facet, &coordinates)).filter(|form| !is_sign(form));
         rows.extend(facets.map(|form| (fact(labels.fresh()), Linear::non_negative(form))));
         budget.tick(30 * rows.len())?;
-        Ok(Some(Self { given, rows: rows.into(), halves, quotients }))
+        Ok(Ok(Rc::new(Self { given, rows: rows.into(), quotients })))
     }
 
     /// Steps with one open child, which has those of the rows that are cited. What they cite in turn is added.
@@ -90,27 +105,41 @@ impl Summary {
         labels: &Labels,
         budget: &Budget,
     ) -> Result<Vec<Step>, Stop> {
-        let mut system: Conjunction = self.given.iter().flat_map(|rows| rows.iter()).collect();
-        let has_quotient = row.form.terms.iter().any(|term| matches!(term.0, Var::Signed(..)));
+        let (mut known, has_quotient) =
+            (Vec::new(), row.form.terms.iter().any(|term| matches!(term.0, Var::Signed(..))));
         for (at, _, by) in self.quotients.iter().filter(|quotient| has_quotient && quotient.0 < position) {
             let (premise, remainder) = &self.rows[*at];
-            system.push(*premise, remainder);
-            if at + 1 < position.min(self.halves) {
-                system.push(self.rows[at + 1].0, &self.rows[at + 1].1);
+            known.push((*premise, remainder.clone()));
+            if at + 1 < position {
+                known.push(self.rows[at + 1].clone());
             } else if let Some(quotient) = label(*premise) {
                 let small = Linear::non_negative(remainder.form.negated().plus(&(by - Int::ONE)));
-                system.push(Premise::Fact(quotient, Slot(1)), &small);
+                known.push((Premise::Fact(quotient, Slot(1)), small));
             }
         }
         let failure = Linear::non_negative(row.form.negated().plus(&Int::MINUS_ONE));
-        system.push(fact(id), &failure);
-        match system.solve(labels, budget)? {
-            Solved::Refuted(steps) => {
-                Ok([Step::Branch { id, on: failure.to_formula() }].into_iter().chain(steps).collect())
+        let branch = Step::Branch { id, on: failure.to_formula() };
+        known.push((fact(id), failure));
+        Ok([branch].into_iter().chain(refute(&self.given, &known, labels, budget)?).collect())
+    }
+}
+
+/// The split with each of its cases closed, where no case has a solution that satisfies the `known` rows.
+fn refute(parts: &[Part], known: &[Constraint], labels: &Labels, budget: &Budget) -> Result<Vec<Step>, Stop> {
+    let mut steps = Vec::new();
+    for part in parts {
+        match part {
+            Part::Step(step) => steps.push(step.clone()),
+            Part::Case(groups) => {
+                let system: Conjunction = groups.iter().flat_map(|rows| rows.iter()).chain(known).collect();
+                let Solved::Refuted(leaf) = system.solve(labels, budget)? else {
+                    unreachable!("a shadow holds every integer solution")
+                };
+                steps.extend(leaf);
             }
-            Solved::Model(_) => unreachable!("a shadow holds every integer solution"),
         }
     }
+    Ok(steps)
 }
 
 /// Whether `form ≥ 0` says only that counters are not negative.

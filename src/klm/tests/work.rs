@@ -51,6 +51,46 @@ fn rounds_cost_in_proportion_to_their_number() {
     }
 }
 
+#[test]
+fn paths_that_part_in_each_round_are_joined() {
+    for (extra, expected) in [(0, Verdict::Reachable), (1, Verdict::Unreachable)] {
+        let net = "counters x y w k\n p -> p (-1,1,1,0)\n p -> q (0,0,0,0)\n p -> q (0,0,-1,0)\n\
+                   q -> q (1,-1,0,0)\n q -> p (0,0,0,-1)\n source p(5,0,0,40)";
+        let (answer, _) = measure(KLM, &format!("{net}\n target p(0,5,{},0)", 5 * 41 + extra), expected);
+        assert!(answer.statistics.rules["peel"] <= 10 * 40, "{:?}", answer.statistics);
+    }
+}
+
+#[test]
+fn rounds_with_no_bound_are_unrolled_for_a_run() {
+    // A round multiplies `x` by 3, modulo `m`. The guards test for 0, so only the exponents are a choice.
+    let m = 1_000_000_007_i64;
+    let (all, end) = (3 * m, 123_456_789 * 3_i64.pow(5) % m);
+    let net = format!(
+        "counters x rest y room\n p -> p (-{m},{m},0,0)\n p -> q (0,0,0,0)\n q -> q (-1,1,3,-3)\n\
+         q -> r (0,0,0,0) if rest >= {all}\n r -> r (1,-1,-1,1)\n r -> p (0,0,0,0) if room >= {all}"
+    );
+    let at = |x: i64| format!("p({x},{},0,{all})", all - x);
+    let text = format!("{net}\n source {}\n target {}", at(123_456_789), at(end));
+    let (answer, work) = measure(KLM, &text, Verdict::Reachable);
+    assert!(answer.statistics.rules["unfold"] == 0 && work <= 500 * MILLISECOND, "{work} {:?}", answer.statistics);
+}
+
+#[test]
+fn a_rare_loop_that_others_wait_for_is_peeled() {
+    // Two tokens of one weight make one of the next. One of each weight opens the gate, which takes them all.
+    let mut net = String::from("places open w0 w1 w2 w3 w4 w5 w6 w7 w8 w9 w10 w11\n");
+    for (low, high) in (0..11).map(|k| (k, k + 1)) {
+        writeln!(net, "2 w{low} -> w{high}\n w{high} -> 2 w{low}\n open + w{low} -> 2 open").unwrap();
+    }
+    let gate = (0..12).map(|k| format!("w{k}")).collect::<Vec<_>>().join(" + ");
+    for (tokens, expected) in [(4094, Verdict::Unreachable), (4099, Verdict::Reachable)] {
+        let (answer, work) =
+            measure(KLM, &format!("{net} {gate} -> open\n source (w0: {tokens})\n target open >= 3"), expected);
+        assert!(answer.statistics.rules["unfold"] <= 4 && work <= 100 * MILLISECOND, "{work} {:?}", answer.statistics);
+    }
+}
+
 /// Stage `k` multiplies `x` by `(k + 1) / k` at most, and by exactly that only if `k` divides it.
 fn telescope(stages: usize, short_by: i32) -> String {
     let mut text = String::from("counters x y z\n");
