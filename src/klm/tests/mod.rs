@@ -1,6 +1,7 @@
 //! The decomposition against brute force and the checker.
 
 mod forgery;
+mod lifted;
 mod plane;
 mod ranks;
 mod work;
