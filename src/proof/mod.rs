@@ -1,6 +1,5 @@
 //! What the engines share to write proofs.
 
-#[allow(dead_code)]
 mod facts;
 mod form;
 mod linear;
@@ -11,8 +10,7 @@ use std::cell::Cell;
 
 use vassal_certificates::proof::Label;
 
-#[allow(unused_imports)]
-pub use facts::{Facts, cited_facts};
+pub use facts::Facts;
 pub use form::{Form, Linear, Model};
 pub use linear::{Conjunction, Constraint, Solved, fact, farkas};
 pub use statistics::Statistics;
