@@ -54,9 +54,11 @@ const LONGEST_WORD: usize = 100_000;
 
 pub fn equation(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
     let Some((net, target)) = task.prepared() else { return Ok(None) };
-    let mut search = Search::new(task, net, target, budget)?;
     let head_start = HEAD_START + HEAD_START_PER_ENTRY * net.petri.size() as u64;
-    if let Break(proof) = search.run_until(if task.is_quotient_known() { 0 } else { head_start })? {
+    // This is asked before any turn ends. Proofs on the net itself are shorter, so it keeps a head start once begun.
+    let deadline = if task.is_quotient_known() { 0 } else { head_start };
+    let mut search = Search::new(task, net, target, budget)?;
+    if let Break(proof) = search.run_until(deadline)? {
         return Ok(proof.map(Answer::from));
     }
     let search_in = |quotient: &Quotient| match Search::new(task, &quotient.net, &quotient.target, budget)?.run()? {
