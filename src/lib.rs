@@ -41,6 +41,7 @@ mod proof;
 mod questions;
 #[cfg(test)]
 mod testing;
+mod usage;
 
 pub use invariant::{Breach, Configuration, InductiveInvariant, InvariantError};
 pub use portfolio::{Cancel, Engine, Limit, Options, Outcome, Progress, ProgressCallback, Solution, solve, solve_all};

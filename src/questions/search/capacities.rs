@@ -7,6 +7,7 @@ use vassal_certificates::proof::Witness;
 use vassal_certificates::{BigInt, Counter, Sum};
 
 use super::clock::Clock;
+use super::plan::Worth;
 use super::proved::reported;
 use super::rounds::{Halt, Rounds};
 use super::walks::{Ground, Scout, Trail, Walker};
@@ -182,6 +183,11 @@ impl Scout for Gauge {
 
     fn cost(&self, _: &PetriNet, _: usize) -> i64 {
         0
+    }
+
+    fn worth(&self, net: &PetriNet, transition: usize) -> Worth {
+        let fills = net.effect[transition].iter().any(|&(place, change)| change > 0 && self.0[place] < i64::MAX);
+        if fills { Worth::Wanted } else { Worth::Neutral }
     }
 
     fn see(&mut self, net: &PetriNet, trail: &Trail, tokens: &[i64]) -> bool {

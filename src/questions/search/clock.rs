@@ -6,22 +6,27 @@ use std::time::{Duration, Instant};
 use vassal_certificates::Problem;
 
 use crate::budget::{Budget, MILLISECOND, Stop};
-use crate::portfolio::{Cancel, Engine, Limit, Options, Outcome, resident_mib, solve_all};
+use crate::portfolio::{Cancel, Engine, Limit, Options, Outcome, engine_names, resident_mib, solve_all};
+use crate::usage::usage;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
+const RUN_FINDERS: [&str; 3] = ["walk", "search", "directed"];
 
 pub struct Clock<'a> {
     pub options: &'a Options,
     start: Instant,
+    /// The processor time of the process at the start.
+    used: Duration,
 }
 
 impl<'a> Clock<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { options, start: Instant::now() }
+        Self { options, start: Instant::now(), used: usage().map_or(Duration::ZERO, |usage| usage.cpu) }
     }
 
+    /// The time since the start, or the processor time if that is less, so that a loaded machine shortens no round.
     pub fn elapsed(&self) -> Duration {
-        self.start.elapsed()
+        usage().map_or(Duration::MAX, |usage| usage.cpu.saturating_sub(self.used)).min(self.start.elapsed())
     }
 
     pub fn limit(&self) -> Option<Limit> {
@@ -44,9 +49,19 @@ impl<'a> Clock<'a> {
         Budget::supervised(move |_| limit(&cancel, timeout, start).map_or(Ok(()), |_| Err(Stop::Cancelled)))
     }
 
-    /// Solves problems until the clock shows `end`. `report` may bring that forward.
-    pub fn solve(&self, problems: &[Problem], mut end: Duration, mut report: impl FnMut(usize, Outcome) -> Duration) {
-        let options = Options { timeout: None, cancel: Cancel::default(), ..self.options.clone() };
+    /// Solves problems until the clock shows `end`. `report` may bring that forward. If they are only to be
+    /// refuted, the engines that only find runs stay out.
+    pub fn solve(
+        &self,
+        problems: &[Problem],
+        refutes: bool,
+        mut end: Duration,
+        mut report: impl FnMut(usize, Outcome) -> Duration,
+    ) {
+        let mut options = Options { timeout: None, cancel: Cancel::default(), ..self.options.clone() };
+        if refutes && options.only.is_empty() {
+            options.only = engine_names().filter(|name| !RUN_FINDERS.contains(name)).map(String::from).collect();
+        }
         let (stop, (ends, news)) = (&options.cancel, mpsc::channel::<Duration>());
         std::thread::scope(|scope| {
             scope.spawn(move || {

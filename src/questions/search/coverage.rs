@@ -1,15 +1,11 @@
 //! Steers the walks towards transitions that have not fired yet, and keeps the runs in which one first did.
 
-use std::collections::VecDeque;
-
 use fastrand::Rng;
 
+use super::plan::Worth;
 use super::walks::{Ground, Scout, Trail};
 use crate::budget::{Budget, Stop};
 use crate::net::PetriNet;
-
-/// The distances are measured again once the work since then is this many times the size of the net.
-const MEASURING_PERIOD: u64 = 20;
 
 pub struct Coverage {
     /// By transition: whether it is neither known to fire nor proved dead.
@@ -22,17 +18,13 @@ pub struct Coverage {
     pub found: Vec<Trail>,
     /// The positions in this walk of the transitions that it is the first to fire.
     firsts: Vec<usize>,
-    /// By transition: how many firings at least lie between it and one that is open.
-    distances: Vec<u32>,
-    measured: Option<u64>,
-    follows_distances: bool,
 }
 
 impl Coverage {
     pub fn new(is_open: Vec<bool>) -> Self {
-        let (corpus, seeds, found, firsts, distances, measured, follows_distances) = Default::default();
+        let (corpus, seeds, found, firsts) = Default::default();
         let open = is_open.iter().filter(|is_open| **is_open).count();
-        Self { is_open, open, corpus, seeds, found, firsts, distances, measured, follows_distances }
+        Self { is_open, open, corpus, seeds, found, firsts }
     }
 
     pub fn open(&self) -> usize {
@@ -51,29 +43,11 @@ impl Coverage {
         self.seeds.extend([self.corpus.len(); 3]);
         self.corpus.push(trail);
     }
-
-    /// Breadth first, from a transition to those that feed it.
-    fn measure(&mut self, net: &PetriNet) {
-        self.distances = self.is_open.iter().map(|&is_open| if is_open { 0 } else { u32::MAX }).collect();
-        let mut pending: VecDeque<_> = (0..net.transitions()).filter(|&t| self.is_open[t]).collect();
-        let mut is_seen = vec![false; net.places()];
-        while let Some(later) = pending.pop_front() {
-            for &(place, _) in net.need[later].iter().filter(|need| !std::mem::replace(&mut is_seen[need.0], true)) {
-                for &(earlier, _) in net.changed_by[place].iter().filter(|entry| entry.1 > 0) {
-                    if self.distances[earlier] == u32::MAX {
-                        self.distances[earlier] = self.distances[later] + 1;
-                        pending.push_back(earlier);
-                    }
-                }
-            }
-        }
-    }
 }
 
 impl Scout for Coverage {
     fn begin(&mut self, _: &Ground, rng: &mut Rng) -> Option<Trail> {
         self.firsts.clear();
-        self.follows_distances = self.measured.is_some() && rng.bool();
         if let Some(seed) = self.seeds.pop() {
             let mut trail = self.corpus[seed].clone();
             trail.steps.truncate(trail.steps.len().saturating_sub(self.seeds.len() % 2));
@@ -88,11 +62,11 @@ impl Scout for Coverage {
     }
 
     fn cost(&self, _: &PetriNet, transition: usize) -> i64 {
-        match self.is_open[transition] {
-            true => 0,
-            false if self.follows_distances => 1 + i64::from(self.distances[transition]),
-            false => 1,
-        }
+        i64::from(!self.is_open[transition])
+    }
+
+    fn worth(&self, _: &PetriNet, transition: usize) -> Worth {
+        if self.is_open[transition] { Worth::Wanted } else { Worth::Neutral }
     }
 
     fn see(&mut self, _: &PetriNet, trail: &Trail, _: &[i64]) -> bool {
@@ -108,12 +82,6 @@ impl Scout for Coverage {
             self.corpus.push(pruned.clone());
             self.found.push(pruned);
             budget.tick(ground.pruning_work(last))?;
-        }
-        let size = ground.net.petri.size();
-        if self.measured.is_none_or(|then| budget.used().abs_diff(then) > MEASURING_PERIOD * size as u64) {
-            self.measure(&ground.net.petri);
-            self.measured = Some(budget.used());
-            budget.tick(size)?;
         }
         Ok(self.open > 0)
     }

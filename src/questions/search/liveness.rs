@@ -16,7 +16,9 @@ use crate::questions::Role;
 use crate::questions::derive::Frame;
 
 /// How many groups are posed at one time.
-const GROUPS: usize = 16;
+const GROUPS: usize = 12;
+/// Until one is proved dead, each round also poses so many transitions alone. A single target is the easiest of all.
+const SINGLES: usize = 3;
 /// With more refutations than this, one is sought for them all.
 const FEW_REFUTATIONS: usize = 2;
 
@@ -27,7 +29,7 @@ enum Tactic {
     Whole,
     /// The same in some groups, for many runs or for the refutations that are easy.
     Groups,
-    /// A few of them one by one, since a single target is the easiest of all.
+    /// Some of them one by one.
     Singles,
     /// All that are dead, to have one refutation in the place of many.
     Merge,
@@ -36,8 +38,8 @@ enum Tactic {
 pub struct Liveness<'a> {
     subject: &'a Subject,
     coverage: Coverage,
-    /// By transition of the model: whether a proof settles it.
-    is_settled: Vec<bool>,
+    /// By transition of the model: whether it can fire, once that is proved.
+    fires: Vec<Option<bool>>,
     unsettled: usize,
     runs: Vec<Arc<Proved>>,
     refutations: Vec<Arc<Proved>>,
@@ -60,12 +62,12 @@ impl<'a> Liveness<'a> {
         let coverage = Coverage::new((0..frame.net.transitions().len()).map(|t| t < own && !starves(t)).collect());
         let starved = (0..own).filter(|&t| starves(t)).map(|t| TransitionId(t as u32)).collect();
         let (runs, refutations, tactic, news, posed) = Default::default();
-        let (is_settled, rng) = (vec![false; own], Rng::with_seed(seed));
-        Self { subject, coverage, is_settled, unsettled: own, runs, refutations, starved, tactic, news, posed, rng }
+        let (fires, rng) = (vec![None; own], Rng::with_seed(seed));
+        Self { subject, coverage, fires, unsettled: own, runs, refutations, starved, tactic, news, posed, rng }
     }
 
     pub fn undecided(&self) -> Vec<TransitionId> {
-        (0..).map(TransitionId).zip(&self.is_settled).filter(|pair| !pair.1).map(|pair| pair.0).collect()
+        (0..).map(TransitionId).zip(&self.fires).filter(|pair| pair.1.is_none()).map(|pair| pair.0).collect()
     }
 
     /// Whether all that is left is to make the answer smaller.
@@ -114,7 +116,12 @@ impl<'a> Liveness<'a> {
             Some(_) => Tactic::Whole,
         };
         self.tactic = Some(tactic);
-        let groups = match tactic {
+        let starved: Vec<_> = self.starved.iter().copied().filter(|id| self.fires[id.index()].is_none()).collect();
+        let mut helpers = Vec::from_iter((!starved.is_empty()).then_some(starved));
+        if helpers.is_empty() && self.refutations.is_empty() && tactic != Tactic::Singles {
+            helpers.extend(self.rng.choose_multiple(&open, SINGLES).into_iter().map(|id| vec![*id]));
+        }
+        let mut groups = match tactic {
             Tactic::Merge => {
                 let mut dead: Vec<_> = self.refutations.iter().flat_map(|part| group(&part.role)).copied().collect();
                 dead.sort_unstable();
@@ -125,30 +132,32 @@ impl<'a> Liveness<'a> {
                 vec![open]
             }
             Tactic::Groups | Tactic::Singles => {
-                let starved: Vec<_> = open.extract_if(.., |id| self.starved.binary_search(id).is_ok()).collect();
+                open.retain(|id| self.starved.binary_search(id).is_err());
                 if tactic == Tactic::Singles {
                     open = self.rng.choose_multiple(open, GROUPS);
                 }
-                let groups = open.chunks(open.len().div_ceil(GROUPS).max(1)).map(<[_]>::to_vec);
-                groups.chain((!starved.is_empty()).then_some(starved)).collect()
+                open.chunks(open.len().div_ceil(GROUPS).max(1)).map(<[_]>::to_vec).collect()
             }
         };
+        helpers.retain(|helper| !groups.contains(helper));
+        groups.splice(..0, helpers);
         groups.into_iter().map(Role::Dead).collect()
     }
 
     /// Whether the outcome of a probe could still tell something.
     pub fn wants(&self, role: &Role) -> bool {
-        self.tactic == Some(Tactic::Merge) || group(role).iter().all(|id| !self.is_settled[id.index()])
+        let is_known = |known| group(role).iter().any(|id| self.fires[id.index()] == known);
+        self.tactic == Some(Tactic::Merge) || is_known(None) && !is_known(Some(true))
     }
 
     /// Tells whether other probes are due.
     pub fn learn(&mut self, frame: &Frame, ground: Option<&Ground>, proved: Proved) -> bool {
         self.news[usize::from(proved.refutes())] = true;
         let Some(run) = proved.run() else {
-            if self.tactic == Some(Tactic::Merge) {
-                self.refutations.clear();
-            }
-            self.settle(group(&proved.role));
+            // Two groups that are ever posed together are disjoint, or one includes the other.
+            let dead = group(&proved.role);
+            self.refutations.retain(|older| dead.binary_search(&group(&older.role)[0]).is_err());
+            self.settle(dead, false);
             self.refutations.push(proved.into());
             return false;
         };
@@ -181,14 +190,15 @@ impl<'a> Liveness<'a> {
         word.extend(runs::exit(frame, fired.len(), state));
         let proof = Proof::Witness(Witness { start: run.start.terms().iter().filter_map(counter).collect(), word });
         if let Some(proved) = Proved::checked(frame, self.subject, Role::Fire(fired), proof, engine) {
-            self.settle(group(&proved.role));
+            self.settle(group(&proved.role), true);
             self.runs.push(proved);
         }
     }
 
-    fn settle(&mut self, group: &[TransitionId]) {
-        for id in group.iter().filter(|id| id.index() < self.is_settled.len()).collect::<Vec<_>>() {
-            self.unsettled -= usize::from(!std::mem::replace(&mut self.is_settled[id.index()], true));
+    fn settle(&mut self, group: &[TransitionId], fires: bool) {
+        let own = self.fires.len();
+        for id in group.iter().filter(|id| id.index() < own) {
+            self.unsettled -= usize::from(self.fires[id.index()].replace(fires).is_none());
             self.coverage.close(id.index());
         }
     }

@@ -6,10 +6,12 @@ mod clock;
 mod coverage;
 mod liveness;
 mod peak;
+mod plan;
 mod proved;
 mod pump;
 mod rounds;
 mod runs;
+mod survey;
 mod walks;
 
 use std::sync::Arc;

@@ -7,6 +7,7 @@ use num_traits::{ToPrimitive, Zero};
 use vassal_certificates::proof::{Proof, Witness};
 use vassal_certificates::{BigInt, Counter, Sum};
 
+use super::plan::Worth;
 use super::proved::Proved;
 use super::pump::Accelerated;
 use super::walks::{Ground, Scout, Trail};
@@ -61,6 +62,11 @@ impl<'a> Peak<'a> {
 
     fn high(&self) -> Option<&BigInt> {
         if let Role::AtMost(bound) = &self.closed.as_ref()?.role { Some(bound) } else { None }
+    }
+
+    /// Whether the state equation is known to leave room above the best run.
+    pub fn has_headroom(&self) -> bool {
+        self.ceiling != Ceiling::Untried && !matches!(&self.ceiling, Ceiling::At(ceiling) if *ceiling <= self.low)
     }
 
     pub fn may_be_unbounded(&self) -> bool {
@@ -165,9 +171,11 @@ pub struct Climber {
     sums: Table,
     read_by: Table,
     records: Vec<Record>,
-    /// The sum that this walk is for, by place.
-    weights: Vec<i64>,
+    /// The sum that this walk is for, and what each transition adds to it.
     focus: usize,
+    gains: Vec<i64>,
+    /// Whether a plan may lower that sum on its way.
+    may_lose: bool,
 }
 
 #[derive(Default)]
@@ -200,7 +208,8 @@ impl Climber {
             }
         };
         let (records, places) = (peaks.iter().zip(sums.iter()).map(record).collect(), ground.net.places());
-        Self { read_by: sums.transposed(places), sums, records, weights: vec![0; places], focus: 0 }
+        let gains = vec![0; ground.net.transitions()];
+        Self { read_by: sums.transposed(places), sums, records, focus: 0, gains, may_lose: false }
     }
 
     /// For each sum, the best run if it is a new one.
@@ -214,19 +223,32 @@ impl Climber {
 }
 
 impl Scout for Climber {
-    fn begin(&mut self, _: &Ground, rng: &mut Rng) -> Option<Trail> {
-        self.sums[self.focus].iter().for_each(|term| self.weights[term.0] = 0);
+    fn begin(&mut self, ground: &Ground, rng: &mut Rng) -> Option<Trail> {
+        let changers = |place: usize| &ground.net.petri.changed_by[place];
+        self.sums[self.focus].iter().flat_map(|term| changers(term.0)).for_each(|entry| self.gains[entry.0] = 0);
         self.focus = rng.choice(Vec::from_iter(self.open())).unwrap_or(0);
-        self.sums[self.focus].iter().for_each(|&(place, weight)| self.weights[place] = weight);
+        for &(place, weight) in &self.sums[self.focus] {
+            for &(transition, change) in changers(place) {
+                self.gains[transition] = self.gains[transition].saturating_add(weight.saturating_mul(change));
+            }
+        }
+        self.may_lose = rng.u8(..3) == 0;
         let mut trail = self.records[self.focus].trail.as_ref().filter(|_| rng.u8(..3) > 0)?.clone();
         let cut = rng.usize(..=trail.steps.len()) >> rng.u32(..12);
         trail.steps.truncate(trail.steps.len() - cut);
         Some(trail)
     }
 
-    fn cost(&self, net: &PetriNet, transition: usize) -> i64 {
-        let losses = net.effect[transition].iter().map(|&(place, change)| self.weights[place].saturating_mul(-change));
-        losses.fold(0, i64::saturating_add).min(i64::MAX - 1)
+    fn cost(&self, _: &PetriNet, transition: usize) -> i64 {
+        -self.gains[transition].max(2 - i64::MAX)
+    }
+
+    fn worth(&self, _: &PetriNet, transition: usize) -> Worth {
+        match self.gains[transition] {
+            1.. => Worth::Wanted,
+            ..=-1 if !self.may_lose => Worth::Harmful,
+            _ => Worth::Neutral,
+        }
     }
 
     fn see(&mut self, net: &PetriNet, trail: &Trail, _: &[i64]) -> bool {
@@ -254,7 +276,8 @@ impl Scout for Climber {
     }
 
     fn end(&mut self, ground: &Ground, trail: &Trail, budget: &Budget) -> Result<bool, Stop> {
-        budget.tick(self.records.len() + self.sums[self.focus].len() / 4)?;
+        let arcs = self.sums[self.focus].iter().map(|term| 1 + ground.net.petri.changed_by[term.0].len());
+        budget.tick(self.records.len() + arcs.sum::<usize>())?;
         for (record, sum) in self.records.iter_mut().zip(self.sums.iter()) {
             if let Some(length) = record.length {
                 budget.tick(ground.pruning_work(length))?;

@@ -12,7 +12,7 @@ use crate::net::{Action, Vass};
 use crate::questions::derive::Frame;
 
 /// Along a run, loops of more steps than this are not looked for.
-pub const LONGEST_LOOP: usize = 256;
+const LONGEST_LOOP: usize = 96;
 
 /// A start among the sources, and the widest direction in which they go on from there.
 #[derive(Clone)]
@@ -72,8 +72,9 @@ pub struct Accelerated {
 }
 
 impl Accelerated {
-    /// `word` is a run from the root, once its pumped counters are high enough. No loop is longer than `longest`.
-    pub fn new(frame: &Frame, root: &Root, word: &[Factor], longest: usize, budget: &Budget) -> Result<Self, Stop> {
+    /// `word` is a run from the root, once its pumped counters are high enough. With a limit on the `work`, the
+    /// run is followed only as far as that allows, and long loops are missed.
+    pub fn new(frame: &Frame, root: &Root, word: &[Factor], work: Option<u64>, budget: &Budget) -> Result<Self, Stop> {
         let single = |factor: &Factor| match factor {
             Factor::Fire(transitions) => transitions.iter().map(|id| Factor::Fire(vec![*id])).collect(),
             power => vec![power.clone()],
@@ -83,7 +84,8 @@ impl Accelerated {
         let (mut run, mut state) = (Self { root: root.clone(), stages: Vec::new(), pumped }, frame.source.state);
         let (mut past, mut written) = (Vec::<(State, Terms)>::new(), 0);
         let mut gain = FxHashMap::<usize, Int>::default();
-        for end in 1..=steps.len() {
+        let (longest, last) = work.map_or((usize::MAX, u64::MAX), |work| (LONGEST_LOOP, budget.used() + work));
+        for end in (1..=steps.len()).take_while(|_| budget.used() < last) {
             let (from, effect) = (state, runs::effect(&frame.net, &steps[end - 1..end], &mut state));
             past.push((from, effect.terms().iter().map(|(c, change)| (c.index(), change.into())).collect()));
             budget.tick(60)?;
@@ -184,7 +186,7 @@ impl Graphs {
                     let mut path: Vec<_> = graph.branch(node).filter_map(|node| graph.parent(node)).collect();
                     path.reverse();
                     let word = [Factor::Fire(path.into_iter().map(|step| TransitionId(step.1 as u32)).collect())];
-                    goes_on = found(&Accelerated::new(frame, &self.roots[root], &word, usize::MAX, budget)?);
+                    goes_on = found(&Accelerated::new(frame, &self.roots[root], &word, None, budget)?);
                 }
             }
             self.open.insert(0, (root, graph));

@@ -6,32 +6,32 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use vassal_certificates::Problem;
 use vassal_certificates::proof::Witness;
-use vassal_certificates::{Formula, Problem, Region};
 
-use super::ceiling::ceiling;
 use super::clock::{Clock, ticks, time};
 use super::liveness::Liveness;
-use super::peak::{Ceiling, Climber, Peak};
+use super::peak::Peak;
 use super::proved::{Decision, Proved, reported};
-use super::pump::{Accelerated, Graphs, LONGEST_LOOP};
+use super::survey::Survey;
 use super::walks::Walker;
 use super::{Reply, Report};
 use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::formats::Subject;
-use crate::net::PreparedNet;
 use crate::portfolio::{Limit, Outcome};
 use crate::questions::Role;
 use crate::questions::derive::Frame;
 
 /// The first round may take this much work, and so much more for each arc.
 const FIRST_ROUND: u64 = 400 * MILLISECOND;
-const FIRST_ROUND_PER_ARC: u64 = 400;
+const FIRST_ROUND_PER_ARC: u64 = 1000;
 /// The same for the patience of the walks.
 const PATIENCE: u64 = MILLISECOND;
-const PATIENCE_PER_ARC: u64 = 30;
+const PATIENCE_PER_ARC: u64 = 20;
 /// The walks' patience grows by this part of the last round.
-const WALKING_SHARE: u32 = 8;
+const WALKING_SHARE: u32 = 24;
+/// The state equation and the search for a pump each get this part of the time so far, in each round.
+const SURVEYING_SHARE: u32 = 100;
 /// After news, a round goes on for as long again as it has run, and at least this long.
 const SHORTEST_STAY: Duration = Duration::from_millis(5);
 
@@ -67,10 +67,7 @@ pub struct Rounds<'a> {
     questions: Vec<Question<'a>>,
     /// Whether the frame is to be shown to have all the runs of the model.
     is_guarded: bool,
-    walker: Option<Walker>,
-    /// The net with its exits, if it has any.
-    anywhere: Option<PreparedNet>,
-    graphs: Graphs,
+    survey: Survey,
     budget: Budget,
     arcs: u64,
     round: usize,
@@ -128,9 +125,7 @@ impl<'a> Rounds<'a> {
             clock,
             questions: all.map(question).collect(),
             is_guarded: frame.capacities.is_empty() || !guards.is_empty(),
-            walker,
-            anywhere: None,
-            graphs: Graphs::default(),
+            survey: Survey::new(walker),
             budget: clock.budget(),
             arcs: arcs.sum::<usize>() as u64,
             round: 0,
@@ -175,66 +170,26 @@ impl<'a> Rounds<'a> {
 
     /// The portfolio watches the memory during a round. Between rounds only the graphs grow without bound.
     fn is_full(&self) -> bool {
-        self.graphs.is_growing() && self.clock.is_memory_full()
+        self.survey.is_growing() && self.clock.is_memory_full()
     }
 
     /// The work between two rounds.
     fn prepare(&mut self, patience: u64) -> Result<(), Stop> {
-        let (frame, budget, is_first) = (self.frame, &self.budget, self.round == 0);
-        let (mut peaks, mut walker) = (Vec::new(), self.walker.as_mut());
+        let (frame, budget, mut peaks) = (self.frame, &self.budget, Vec::new());
         for question in self.questions.iter_mut().filter(|question| question.is_open()) {
-            match (&mut question.pursuit, &mut walker) {
+            match (&mut question.pursuit, &mut self.survey.walker) {
                 (Pursuit::Peak(peak), _) => peaks.push(&mut **peak),
                 (Pursuit::Liveness(liveness), Some(walker)) => liveness.walk(frame, walker, 2 * patience, budget)?,
                 _ => {}
             }
         }
-        if let Some(walker) = walker.filter(|_| !peaks.is_empty()) {
-            let mut climber = Climber::new(&walker.ground, &peaks);
-            let climbed = walker.explore(&mut climber, patience, budget);
-            for (peak, trail) in peaks.iter_mut().zip(climber.into_trails()) {
-                trail.into_iter().for_each(|trail| peak.raise(frame, walker.ground.witness(&trail), "walk"));
-            }
-            climbed?;
-            if frame.net.states().len() > 1 && self.anywhere.is_none() {
-                self.anywhere = frame.anywhere(Formula::And([].into())).ok().as_ref().and_then(PreparedNet::new);
-            }
-            let net = self.anywhere.as_ref().unwrap_or(&walker.ground.net);
-            // Most bounds are 0 or 1, and the first round refutes one more with no help.
-            let is_due =
-                |peak: &Peak| peak.ceiling == Ceiling::Untried && (!is_first || peak.low.bits() > 1 || peak.is_rough());
-            let mut due: Vec<_> = peaks.iter_mut().filter(|peak| is_due(peak)).collect();
-            let allowance = 4 * patience / due.len().clamp(1, 4) as u64;
-            for peak in &mut due {
-                let found = budget.attempt(allowance, || ceiling(net, &peak.sum, &peak.low, budget))?;
-                peak.ceiling = found.map_or(Ceiling::Untried, |found| found.map_or(Ceiling::None, Ceiling::At));
-            }
-        }
-        // A sum below a ceiling keeps a small share, since floats may err.
-        peaks.retain(|peak| peak.may_be_unbounded());
-        let is_likely = peaks.iter().any(|peak| peak.ceiling == Ceiling::None) || self.walker.is_none();
-        if peaks.is_empty() || !is_likely && self.round < 3 {
+        if peaks.is_empty() {
             return Ok(());
         }
-        let work = if is_likely { patience } else { patience / 8 };
-        if let Region::Exact(start) = &frame.source.region {
-            self.graphs.plant(frame, &Witness { start: start.clone(), word: Vec::new() }, budget)?;
-        }
-        for number in 0..peaks.len() {
-            let is_fresh = std::mem::take(&mut peaks[number].is_fresh) && peaks[number].may_be_unbounded();
-            let Some(run) = peaks[number].run.as_ref().filter(|_| is_fresh) else { continue };
-            let root = self.graphs.plant(frame, run, budget)?;
-            // The ray and the graph have the shortest pumps, so they go first.
-            if !offer(frame, &Accelerated::new(frame, &root, &[], 0, budget)?, &mut peaks) {
-                return Ok(());
-            }
-            self.graphs.grow(frame, work / 4, budget, |run| offer(frame, run, &mut peaks))?;
-            let Some(run) = peaks[number].run.as_ref().filter(|_| peaks[number].may_be_unbounded()) else { continue };
-            let found = budget.attempt(work, || Accelerated::new(frame, &root, &run.word, LONGEST_LOOP, budget))?;
-            found.into_iter().for_each(|run| _ = offer(frame, &run, &mut peaks));
-        }
-        let is_wanted = peaks.iter().any(|peak| peak.may_be_unbounded());
-        self.graphs.grow(frame, if is_wanted { work } else { 0 }, budget, |run| offer(frame, run, &mut peaks))
+        let share = (self.round, patience + ticks(self.clock.elapsed() / SURVEYING_SHARE));
+        self.survey.climb(frame, &mut peaks, patience, budget)?;
+        self.survey.find_ceilings(frame, &mut peaks, share, budget)?;
+        self.survey.find_pumps(frame, &mut peaks, share, budget)
     }
 
     /// One round, which ends at `end`, or after `stay` at the soonest while one of its problems is of use.
@@ -255,7 +210,13 @@ impl<'a> Rounds<'a> {
         // By question: the limit that has ended all its probes so far, and whether any has met none.
         let mut failures = vec![(None, false); self.questions.len()];
         let (began, mut halt) = (clock.elapsed(), Ok(()));
-        clock.solve(&problems, end, |position, outcome| {
+        // The walks have mostly found the bounds. So every other round is left to the engines that can refute.
+        let is_likely_final = |question: &Question| {
+            !question.is_open() || matches!(&question.pursuit, Pursuit::Peak(peak) if !peak.has_headroom())
+        };
+        let refutes =
+            self.survey.walker.is_some() && self.round.is_multiple_of(2) && self.questions.iter().all(is_likely_final);
+        clock.solve(&problems, refutes, end, |position, outcome| {
             let Some((number, role)) = probes[position].take() else { return end };
             let mut is_news = false;
             match outcome {
@@ -277,7 +238,7 @@ impl<'a> Rounds<'a> {
                 end
             }
         });
-        for (number, failure) in failures.into_iter().enumerate() {
+        for (number, failure) in failures.into_iter().enumerate().filter(|_| !refutes) {
             match (failure, self.questions[number].position) {
                 ((Some(limit), false), Some(_)) => self.give_up(number, limit, report),
                 ((Some(limit), false), None) => {
@@ -301,7 +262,9 @@ impl<'a> Rounds<'a> {
                 false
             }
             Pursuit::Peak(peak) => peak.learn(self.frame, proved),
-            Pursuit::Liveness(liveness) => liveness.learn(self.frame, self.walker.as_ref().map(|w| &w.ground), proved),
+            Pursuit::Liveness(liveness) => {
+                liveness.learn(self.frame, self.survey.walker.as_ref().map(|w| &w.ground), proved)
+            }
         };
         is_news && question.is_open()
     }
@@ -362,10 +325,4 @@ impl<'a> Rounds<'a> {
         }
         self.questions[number].is_reported = true;
     }
-}
-
-/// Gives each sum a run with loops. Tells whether one may still be unbounded.
-fn offer(frame: &Frame, run: &Accelerated, peaks: &mut [&mut Peak]) -> bool {
-    peaks.iter_mut().for_each(|peak| peak.pump(frame, run));
-    peaks.iter().any(|peak| peak.may_be_unbounded())
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Factor, Witness};
 use vassal_certificates::{BigInt, Counter, Endpoint, Formula, Problem, Region, Sum};
 
+use super::plan::{Advice, Planner, Worth};
 use crate::arith::Int;
 use crate::budget::{Budget, Stop};
 use crate::net::random_walk::{RandomWalk, Style};
@@ -18,7 +19,9 @@ const LONGEST_TRAIL: usize = 1 << 17;
 /// Some walks start with this many more tokens on each counter that the source leaves open.
 const SPARE_TOKENS: i64 = 8;
 /// The walks go on for at most so many times their patience.
-const MOST_PATIENCES: u64 = 12;
+const MOST_PATIENCES: u64 = 10;
+/// So many of the newest enabled transitions are searched for a wanted one.
+const GLANCE: usize = 24;
 
 /// A transition, and how often in a row it fires.
 pub type Batch = (usize, i64);
@@ -37,6 +40,8 @@ pub trait Scout {
     fn begin(&mut self, ground: &Ground, rng: &mut Rng) -> Option<Trail>;
     /// Greedy walks prefer the lowest.
     fn cost(&self, net: &PetriNet, transition: usize) -> i64;
+    /// Plans lead to the wanted ones.
+    fn worth(&self, net: &PetriNet, transition: usize) -> Worth;
     /// Tells whether the trail's last step, or else its start, has shown something new.
     fn see(&mut self, net: &PetriNet, trail: &Trail, tokens: &[i64]) -> bool;
     /// Ends a walk, and tells whether more are wanted.
@@ -55,6 +60,28 @@ pub struct Walker {
     walk: RandomWalk,
     /// The walks from a source, and those that went on from a run.
     counts: [u64; 2],
+    planner: Planner,
+    /// Of the walks at random, and of the planned ones.
+    yields: [Yield; 2],
+}
+
+/// What one kind of walk has found of late. The kind that finds more for its work gets more of the time.
+#[derive(Default)]
+struct Yield {
+    finds: f64,
+    work: f64,
+    /// The kind with the lower debt walks next.
+    debt: f64,
+}
+
+impl Yield {
+    /// What is older than about `memory` ticks fades.
+    fn record(&mut self, finds: u32, work: u64, memory: u64) {
+        let (work, memory) = (work as f64, memory as f64);
+        let kept = memory / (memory + work);
+        (self.finds, self.work) = (kept * self.finds + f64::from(finds), kept * self.work + work);
+        self.debt += work / (1.0 + self.finds * memory / self.work).sqrt();
+    }
 }
 
 impl Walker {
@@ -69,16 +96,20 @@ impl Walker {
         let mut ground = Ground { net, least, starts: Vec::new() };
         starts.retain(|start| ground.net.source.holds(&ground.counters(start).collect::<Vec<_>>()));
         ground.starts = starts;
-        Some(Self { walk: RandomWalk::new(&ground.net.petri, Rng::with_seed(seed)), ground, counts: [0; 2] })
+        let (walk, planner) =
+            (RandomWalk::new(&ground.net.petri, Rng::with_seed(seed)), Planner::new(&ground.net.petri));
+        Some(Self { ground, walk, counts: [0; 2], planner, yields: Default::default() })
     }
 
     /// Walks until `patience` ticks have shown nothing new.
     pub fn explore(&mut self, scout: &mut impl Scout, patience: u64, budget: &Budget) -> Result<(), Stop> {
-        let Self { ground, walk, counts } = self;
+        let Self { ground, walk, counts, planner, yields } = self;
         let (net, last) = (&ground.net.petri, budget.used().saturating_add(patience.saturating_mul(MOST_PATIENCES)));
         let (mut marking, mut deadline) =
             (Marking::new(net, ground.least.clone(), Goal::none()), budget.used() + patience);
         while budget.used() < deadline.min(last) {
+            let (began, is_planned) = (budget.used(), yields[1].debt <= yields[0].debt);
+            planner.reset();
             let resumed = scout.begin(ground, &mut walk.rng);
             let is_resumed = resumed.is_some();
             let fresh =
@@ -100,25 +131,43 @@ impl Walker {
             // Each doubling of the length is half as frequent, so all lengths get the same time.
             let count = &mut counts[usize::from(is_resumed)];
             *count += 1;
-            let least = LEAST_PATIENCE + if is_resumed { trail.steps.len() / 2 } else { net.transitions() / 8 };
+            let is_eager = walk.rng.u8(..4) > 0;
+            let least =
+                LEAST_PATIENCE + if is_resumed && !is_planned { trail.steps.len() / 2 } else { net.transitions() / 8 };
             let length = least << count.trailing_zeros().min(16);
             let (mut end, mut style) = (trail.steps.len() + length, Style::draw(&mut walk.rng));
             let period = [63, 511, u64::MAX][walk.rng.usize(..3)];
-            while trail.steps.len() < end.min(LONGEST_TRAIL) && budget.used() < last {
+            // A planned walk may be far slower than the other kind, so it is cut short before it takes all the time.
+            let (mut stalls, mut finds) = (budget.used() + patience / 4, 0);
+            let last = if is_planned { last.min(budget.used() + 2 * patience) } else { last };
+            while trail.steps.len() < end.min(LONGEST_TRAIL) && budget.used() < last.min(stalls) {
                 if walk.steps & period == 0 {
                     style = Style::draw(&mut walk.rng);
                 }
-                let (transition, work) = walk.choose(&mut marking, style, |_, t| scout.cost(net, t));
-                marking.charge(work + 2, budget)?;
+                let newest = &marking.enabled()[marking.enabled().len().saturating_sub(GLANCE)..];
+                let is_wanted = |&&t: &&usize| scout.worth(net, t) == Worth::Wanted && marking.has_room(t);
+                let advice = match newest.iter().rev().take(if is_eager { GLANCE } else { 0 }).find(is_wanted) {
+                    Some(&wanted) => Advice::Fire(wanted),
+                    None if is_planned => planner.advise(&marking, |t| scout.worth(net, t), &mut walk.rng),
+                    None => Advice::Wander,
+                };
+                let (transition, work) = match advice {
+                    Advice::Fire(transition) => (Some(transition), 0),
+                    Advice::Wander => walk.choose(&mut marking, style, |_, t| scout.cost(net, t)),
+                    Advice::Stop => (None, 0),
+                };
+                marking.charge(work + 8 + std::mem::take(&mut planner.work), budget)?;
                 let Some(transition) = transition else { break };
                 let times = batch(&marking, transition, style, &mut walk.rng);
                 walk.fire(&mut marking, transition, times);
                 trail.steps.push((transition, times));
                 if scout.see(net, &trail, marking.tokens()) {
-                    (is_new, end) = (true, trail.steps.len() + length);
+                    finds += 1;
+                    (is_new, end, stalls) = (true, trail.steps.len() + length, budget.used() + patience / 4);
                 }
             }
             marking.charge(20, budget)?;
+            yields[usize::from(is_planned)].record(finds, budget.used() - began, patience);
             if !scout.end(ground, &trail, budget)? {
                 break;
             } else if is_new {
