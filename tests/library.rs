@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use vassal::checker::{Limits, check};
-use vassal::{Engine, Input, Limit, Model, Options, Outcome, Problem, Question, Verdict, solve, solve_all};
+use vassal::{
+    Answer, Engine, Input, Inquiry, Limit, Model, Options, Outcome, Problem, Question, Reply, Verdict, solve, solve_all,
+};
 
 fn problem(text: &str) -> Problem {
     Model::read(&Input::from_text("test.vass", text)).unwrap().queries(Question::Own).unwrap().remove(0).problem
@@ -83,4 +85,37 @@ fn endless_problems_starve_no_other_however_many_they_are() {
     });
     let expected = [vec![None; 16], vec![Some(Verdict::Reachable); 21], vec![Some(Verdict::Unreachable); 19]];
     assert_eq!(Vec::from_iter(outcomes.into_values()), expected.concat());
+}
+
+/// The answers of `tests/answers/` pin the derivation of each role, since a certificate holds its problem's digest.
+#[test]
+fn stored_answers_still_check() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/answers");
+    let model = |name: &str| Model::read_with_inhibitors(&Input::from_path(folder.join(name)).unwrap()).unwrap();
+    let (gate, pump) = (model("gate.vass"), model("pump.vass"));
+    for (model, question, name, expected) in [
+        (&gate, Question::Bound("a + 2*b"), "bound", "Bound(5)"),
+        (&gate, Question::Bounded, "bounded", "Holds(true)"),
+        (&gate, Question::OneSafe, "one-safe", "Holds(false)"),
+        (&gate, Question::QuasiLive, "quasi-live", "Dead { dead: [TransitionId(3)], undecided: [] }"),
+        (&gate, Question::Target("b = 2"), "target", "Verdict(Unreachable)"),
+        (&pump, Question::Bound("y"), "unbounded", "Unbounded"),
+    ] {
+        let (inquiry, mut limits) = (Inquiry::all(model, question).unwrap().remove(0), Limits::default());
+        let answer = Answer::read(&folder.join(format!("{name}.json")), &mut limits).unwrap();
+        assert_eq!(format!("{:?}", inquiry.check(&answer, &limits).unwrap()), expected);
+        for (problem, certificate) in inquiry.problems(&answer, &limits).unwrap() {
+            check(&problem, certificate, &limits).unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_limit_leaves_an_inquiry_its_interval() {
+    let text = "counters x y z\n p -> p (-1,1,0)\n p -> q\n q -> q (2,-1,0)\n q -> p (0,0,-1)\n source p(1,0,99999)";
+    let model = Model::read(&Input::from_text("doubling.vass", text)).unwrap();
+    let mut options = Options::default();
+    options.timeout = Some(Duration::from_millis(50));
+    let reply = vassal::answer(&Inquiry::all(&model, Question::Bound("x")).unwrap()[0], &options);
+    assert!(matches!(reply, Reply::Unknown { limit: Limit::Timeout, interval: Some(_), .. }), "{reply:?}");
 }

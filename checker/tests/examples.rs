@@ -106,6 +106,19 @@ fn the_schema_of_problems() {
 }
 
 #[test]
+fn the_schema_of_answers() {
+    let (fits, certificate_fits) = (schema("answer"), schema("certificate"));
+    for name in ["bound", "bounded", "one-safe", "quasi-live", "target", "unbounded"] {
+        let text = read(&format!("tests/answers/{name}.json"));
+        assert!(fits(&text) && !fits(&text.replace("shows", "role")), "{name}");
+        let answer: Value = serde_json::from_str(&text).unwrap();
+        assert!(
+            answer["parts"].as_array().unwrap().iter().all(|part| certificate_fits(&part["certificate"].to_string()))
+        );
+    }
+}
+
+#[test]
 fn the_schema_of_certificates() {
     let edits = [
         ("certificate/1", "certificate/2"),

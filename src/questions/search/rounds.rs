@@ -143,7 +143,7 @@ impl<'a> Rounds<'a> {
         loop {
             // Being stopped is one of its ways to end.
             let _ = self.prepare(PATIENCE + PATIENCE_PER_ARC * self.arcs + ticks(last / WALKING_SHARE));
-            self.report(report, true)?;
+            self.report(report, None)?;
             let now = self.clock.elapsed();
             if self.questions.iter().all(|question| question.is_reported || question.position.is_none()) {
                 return Ok(());
@@ -224,7 +224,7 @@ impl<'a> Rounds<'a> {
                 Outcome::Decided(solution) if self.questions[number].pursuit.wants(&role) && halt.is_ok() => {
                     failures[number].1 = true;
                     is_news = self.learn(number, Proved::solved(role, problems[position].clone(), &solution));
-                    halt = self.report(report, false);
+                    halt = self.report(report, Some(number));
                 }
                 _ => failures[number].1 = true,
             }
@@ -293,8 +293,9 @@ impl<'a> Rounds<'a> {
         Reply::Unknown { limit, interval: peak.interval(self.guards().is_some()) }
     }
 
-    /// Reports the questions that are finished, and how the others stand. It fails if the capacities are broken.
-    fn report(&mut self, report: &mut dyn FnMut(Report), is_between_rounds: bool) -> Result<(), Halt> {
+    /// Reports the questions that are finished, and how the others stand: all between rounds, and else the
+    /// `learner` of a proof. It fails if the capacities are broken.
+    fn report(&mut self, report: &mut dyn FnMut(Report), learner: Option<usize>) -> Result<(), Halt> {
         let (now, mut halt) = (self.clock.elapsed(), Ok(()));
         for number in 0..self.questions.len() {
             let question = &self.questions[number];
@@ -305,12 +306,13 @@ impl<'a> Rounds<'a> {
                 continue;
             };
             if question.is_reported {
+                continue;
             } else if !question.is_open() {
                 let reply = self.decision(question).map(|reply| report(Report::Final(position, reply)));
                 self.questions[number].is_reported = reply.is_some();
-            } else if matches!(question.pursuit, Pursuit::Peak(_)) {
+            } else if matches!(question.pursuit, Pursuit::Peak(_)) && learner.is_none_or(|learner| learner == number) {
                 report(Report::Interim(position, self.unknown(question, Limit::Timeout)));
-            } else if is_between_rounds && question.shown.is_none_or(|then| now > 2 * then + self.first_round()) {
+            } else if learner.is_none() && question.shown.is_none_or(|then| now > 2 * then + self.first_round()) {
                 let reply = self.decision(question).map(|reply| report(Report::Interim(position, reply)));
                 self.questions[number].shown = reply.map(|()| now);
             }
