@@ -174,25 +174,31 @@ fn complemented(model: &Model, all: &[Capacity], net: &Arc<Net>, source: &Endpoi
         // No step from within the bound is blocked, so a run that breaks the bound is seen to.
         let ceiling = bound + steps.get(counter).copied().filter(|step| step.is_positive()).unwrap_or(&BigInt::ZERO);
         let room = Counter(counters.add("room.", name));
-        match fixed.get(counter) {
-            Some(&value) if value > bound => return Err(format!("`{name}` starts above its bound")),
-            Some(&value) => starts.push((room, &ceiling - value)),
-            None if *released => starts.push((room, BigInt::ZERO)),
-            None => ties.push(Formula::Eq(Sum::from_iter([(*counter, 1), (room, 1)]), ceiling.clone())),
+        let switch = released.then(|| (Counter(counters.add("tested.", name)), Counter(counters.add("free.", name))));
+        let tie = Formula::Eq(Sum::from_iter([(*counter, 1), (room, 1)]), ceiling.clone());
+        match (fixed.get(counter), switch) {
+            (Some(&value), _) if value > bound => return Err(format!("`{name}` starts above its bound")),
+            (Some(&value), _) => {
+                starts.push((room, &ceiling - value));
+                starts.extend(switch.into_iter().flat_map(|(tested, free)| [(tested, 1.into()), (free, 0.into())]));
+            }
+            (None, None) => ties.push(tie),
+            // A run may start with the place released, and then with any value on it.
+            (None, Some((tested, free))) => ties.extend([
+                Formula::Eq(Sum::from_iter([(tested, 1), (free, 1)]), BigInt::ONE),
+                Formula::Or([tie, equal(free, BigInt::ONE)].into()),
+            ]),
         }
-        let tested = released.then(|| Counter(counters.add("tested.", name)));
-        if let Some(tested) = tested {
-            let (free, is_tested) = (Counter(counters.add("free.", name)), fixed.contains_key(counter));
-            starts.extend([(tested, u8::from(is_tested).into()), (free, u8::from(!is_tested).into())]);
+        if let Some((tested, free)) = switch {
             for state in (0..).map(State).take(net.states().len()) {
-                let switch = ("release.", Sum::default(), Sum::from_iter([(tested, -1), (free, 1)]));
-                for (prefix, guard, effect) in [switch, ("widen.", alone(free), alone(room))] {
+                let release = ("release.", Sum::default(), Sum::from_iter([(tested, -1), (free, 1)]));
+                for (prefix, guard, effect) in [release, ("widen.", alone(free), alone(room))] {
                     let number = names.add(prefix, &format!("{name}.{}", net.states()[state.index()]));
                     transitions.push(Transition::new(&names.list[number as usize], state, state, guard, effect));
                 }
             }
         }
-        complements.insert(*counter, Complement { room, ceiling, tested });
+        complements.insert(*counter, Complement { room, ceiling, tested: switch.map(|switch| switch.0) });
     }
     for transition in &mut transitions {
         let opposite = |(counter, change): &(Counter, BigInt)| Some((complements.get(counter)?.room, -change));

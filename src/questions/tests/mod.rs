@@ -95,3 +95,10 @@ fn an_unbounded_tested_place_leaves_only_runs() {
         assert!(error.line == Some(2) && error.cause.contains("the zero test of `x` in transition `start`"), "{error}");
     }
 }
+
+#[test]
+fn a_place_that_the_source_leaves_open_may_be_tested_before_it_is_pumped() {
+    let text = "places on x\n start: -> on if x < 2\n grow: -> x if on >= 1\n source on = 0 and x <= 1";
+    let options = Options { timeout: Some(std::time::Duration::from_secs(120)), ..Options::default() };
+    assert_eq!(decided(&inquiry(text, Question::Bound("x")), &options).unwrap().0, Finding::Unbounded);
+}
