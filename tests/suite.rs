@@ -18,6 +18,11 @@ fn each_complete_engine_decides_the_suite_vass() {
 }
 
 #[test]
+fn the_decomposition_decides_the_suite_planes() {
+    assert_decided("planes", &["--engine", "klm"], 72);
+}
+
+#[test]
 fn the_tiny_problems_of_the_frontier_are_decided() {
     assert_decided("frontier", &["--filter", "tiny"], 17);
 }
