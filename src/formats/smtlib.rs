@@ -65,7 +65,7 @@ pub fn read<'a>(
     allowance: &Allowance,
 ) -> Parsed<(Statement, Vec<&'a str>)> {
     let (mut tokens, mut functions, mut assertions) = (Tokens { text, at: 0 }, FxHashMap::default(), Vec::new());
-    let (mut last, mut is_of_smpt) = (None, false);
+    let (mut last, mut is_of_smpt, mut popped_at) = (None, false, None);
     // After `cert`, SMPT writes the whole transition relation, which may be far longer.
     while last != Some("cert")
         && let Some(command) = tokens.tree(0)?
@@ -78,9 +78,13 @@ pub fn read<'a>(
             Some(("assert", [body])) => assertions.push(body.clone()),
             Some(("declare-const" | "declare-fun", [Tree::Word(name, _), ..])) => is_of_smpt |= name.ends_with("@0"),
             Some((name, _)) if name.starts_with("set-") || name.starts_with("get-") => {}
-            Some(("check-sat" | "echo" | "exit" | "push" | "pop", _)) => {}
+            Some(("check-sat" | "echo" | "exit" | "push", _)) => {}
+            Some(("pop", _)) => popped_at = Some(command.at()),
             _ => return Err(Fault::at(command.at(), "expected `define-fun`, `declare-const` or `assert`")),
         }
+    }
+    if let (None, Some(at)) = (last, popped_at) {
+        return Err(Fault::at(at, "`pop` takes assertions back: state the invariant as a `define-fun` named `cert`"));
     }
     let (scopes, names) = Default::default();
     let mut reader = Reader { functions: &functions, free, allowance, dimension, scopes, names, depth: 0 };

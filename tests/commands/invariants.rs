@@ -16,6 +16,8 @@ fn an_invariant_becomes_a_certificate() {
     assert!(ran.out.contains(r#""closed""#));
     ran.says(0, r#""accepted":true,"holds":true,"query":"mutex","verdict":"unreachable""#);
     folder.run("check mutex.vass --invariant claim --certificate claim").says(2, "one of the inputs");
+    let retracted = "(set-logic LIA)(push 1)(assert (<= (+ critical lock) 1))\n(pop 1)(assert true)";
+    folder.pipe(retracted, "check mutex.vass --invariant -").says(2, "line 2: `pop` takes assertions back");
     folder.run("check mutex.vass --invariant claim --max-work 0").says(3, "--max-work");
 }
 
