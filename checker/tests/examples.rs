@@ -145,3 +145,17 @@ fn the_schema_of_certificates() {
     ];
     schema_and_reader_agree("certificate", |text| Certificate::from_json(text).is_ok(), &edits);
 }
+
+#[test]
+fn version_2_its_verdict_and_a_pump_go_only_with_each_other() {
+    let proofs = [r#"{"witness":{"start":{},"word":[]}}"#, r#"{"pump":{"start":{},"ray":{},"stages":[]}}"#];
+    for mixture in 0..8 {
+        let (version, verdict, proof) =
+            (1 + mixture % 2, ["reachable", "unbounded"][mixture / 2 % 2], proofs[mixture / 4]);
+        let header = format!(r#""format":"vass-certificate/{version}","verdict":"{verdict}","problem_sha256":"""#);
+        match vassal_checker::Certificate::from_json(&format!(r#"{{{header},"proof":{proof}}}"#)) {
+            Ok(_) => assert!(mixture == 0 || mixture == 7, "{header} {proof}"),
+            Err(error) => assert!(mixture % 7 > 0 && error.to_string().contains("only with each other"), "{error}"),
+        }
+    }
+}

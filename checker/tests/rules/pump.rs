@@ -31,6 +31,7 @@ pub fn cases() -> Vec<Case> {
         accepted(&moving("p x >= 1 & y = 0"), pump(x1, x1, &[round(&[0])])),
         accepted(&moving("p x = 5 | x -y = 0"), pump("", r#""0":1,"1":2,"1":-1"#, &[])),
         accepted(&shop("p x >= 1"), pump("", r#""1":0"#, &[round(&[0])])),
+        accepted(&net("p>q x-1; q>p x+1 y+1", "p(1,0)", "p y >= 9"), pump(x1, "", &[round(&[0, 1])])),
         // 1. The start and the ray.
         rejected(&moving("p y = 0"), pump(r#""0":-1"#, x1, &[round(&[0])]), "the start has -1 on counter 0"),
         rejected(&moving("p -x >= -3 & y = 0"), pump("", r#""0":-1"#, &[round(&[0])]), "the ray has -1 on counter 0"),
@@ -41,6 +42,7 @@ pub fn cases() -> Vec<Case> {
         forged(&moving("p -x >= -3 & y = 0"), pump("", x1, &[round(&[0])]), "not all sources"),
         forged(&moving("p x = 1 & y = 0"), pump(x1, y1, &[]), "not all sources"),
         forged(&moving("p x -y = 0 & x y = 0"), pump("", x1, &[round(&[0])]), "not all sources"),
+        forged(&moving("p -x = 0 & y = 0"), pump("", x1, &[round(&[0])]), "not all sources"),
         rejected(&moving("p x >= 2"), pump(x1, x1, &[round(&[0])]), "not all sources"),
         rejected(&moving("p y = 1"), pump("", x1, &[round(&[0])]), "not all sources"),
         rejected(&moving("p x = 0 | x >= 1"), pump("", x1, &[round(&[0])]), "not all sources"),
@@ -68,6 +70,7 @@ pub fn cases() -> Vec<Case> {
         rejected(&net("p>p x+1 y+1", "p(0,0)", "p x -y >= 1"), pump("", "", &[round(&[0])]), "a negative weight"),
         rejected(&shop("p y >= 1"), turns(), "end at state 1"),
         rejected(&shop("p y >= 1"), pump("", "", &[round(&[0])]), "no counter of the target's sum is pumped"),
+        forged(&net("p>q x-1; q>p x+1", "p(1,0)", "p x >= 9"), pump(x1, "", &[round(&[0, 1])]), "no counter"),
         forged(&moving("p(2,0)"), pump(x2, "", &[once(&[0])]), "no counter of the target's sum is pumped"),
     ]
 }

@@ -61,6 +61,10 @@ fn the_answer_to_another_question() {
     assert_rejected(&safe, &forged(&safe, &[], &[Role::EachAtMost(1.into())]), "not of the kind");
     assert_rejected(&bounded, &forged(&bounded, &[], &[Role::Unsafe]), "do not add up");
     assert_rejected(&bounded, &forged(&bounded, &[], &[Role::Unbounded]), "not of the kind");
+    let [one, two] =
+        ["places a\n source (a: 1)", "places a\n source (a: 2)"].map(|net| inquiry(net, Question::OneSafe));
+    assert_rejected(&one, &forged(&one, &[], &[Role::Unsafe]), "not of the kind");
+    assert_rejected(&two, &forged(&two, &[], &[Role::EachAtMost(2.into())]), "do not add up");
     let live = inquiry(SPLIT, Question::QuasiLive);
     assert_rejected(&live, &forged(&live, &[], &[Role::Unsafe]), "not about transitions");
     let listed = Answer { undecided: ids(&[0]), ..forged(&safe, &[], &[Role::Unsafe]) };
