@@ -57,7 +57,7 @@ impl Facts {
         let mut steps = vec![Step::Case { id, fact }];
         for disjunct in list.disjuncts() {
             match self.assuming(id, disjunct, |facts| facts.solve(labels, budget))? {
-                Solved::Refuted(child) if cited_facts(&child).any(|fact| fact.0 == id) => steps.extend(child),
+                Solved::Refuted(child) if child.iter().any(|step| cites(step, id)) => steps.extend(child),
                 decided => return Ok(decided),
             }
         }
@@ -70,15 +70,12 @@ impl Facts {
     }
 }
 
-/// The facts that `farkas` and `case` steps rest on.
-pub fn cited_facts(steps: &[Step]) -> impl Iterator<Item = (Label, Slot)> {
-    let premises = steps.iter().flat_map(|step| {
-        let (sum, single) = match step {
-            Step::Farkas(sum) => (sum.terms(), None),
-            Step::Case { fact, .. } => (&[][..], Some(*fact)),
-            _ => (&[][..], None),
-        };
-        sum.iter().map(|term| term.0).chain(single)
-    });
-    premises.filter_map(|premise| if let Premise::Fact(label, slot) = premise { Some((label, slot)) } else { None })
+/// Whether a `farkas` or `case` step rests on a fact of the label.
+fn cites(step: &Step, label: Label) -> bool {
+    let is_its_fact = |premise: &Premise| matches!(premise, Premise::Fact(of, _) if *of == label);
+    match step {
+        Step::Farkas(sum) => sum.terms().iter().any(|term| is_its_fact(&term.0)),
+        Step::Case { fact, .. } => is_its_fact(fact),
+        _ => false,
+    }
 }
