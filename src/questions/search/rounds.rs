@@ -30,7 +30,7 @@ const PATIENCE: u64 = MILLISECOND;
 const PATIENCE_PER_ARC: u64 = 20;
 /// The walks' patience grows by this part of the last round.
 const WALKING_SHARE: u32 = 24;
-/// The state equation and the search for a pump each get this part of the time so far, in each round.
+/// The state equation and the search for a pump each get this part of the rounds' time so far, in each round.
 const SURVEYING_SHARE: u32 = 100;
 /// After news, a round goes on for as long again as it has run, and at least this long.
 const SHORTEST_STAY: Duration = Duration::from_millis(5);
@@ -71,6 +71,8 @@ pub struct Rounds<'a> {
     budget: Budget,
     arcs: u64,
     round: usize,
+    /// The time of all rounds so far, without the work between them. A share of that does not compound.
+    posed: Duration,
 }
 
 impl Pursuit<'_> {
@@ -129,6 +131,7 @@ impl<'a> Rounds<'a> {
             budget: clock.budget(),
             arcs: arcs.sum::<usize>() as u64,
             round: 0,
+            posed: Duration::ZERO,
         }
     }
 
@@ -165,6 +168,7 @@ impl<'a> Rounds<'a> {
             }
             self.pose(now.saturating_add(length).min(end), stay, report)?;
             (last, self.round) = (self.clock.elapsed() - now, self.round + 1);
+            self.posed += last;
         }
     }
 
@@ -186,7 +190,7 @@ impl<'a> Rounds<'a> {
         if peaks.is_empty() {
             return Ok(());
         }
-        let share = (self.round, patience + ticks(self.clock.elapsed() / SURVEYING_SHARE));
+        let share = (self.round, patience + ticks(self.posed / SURVEYING_SHARE));
         self.survey.climb(frame, &mut peaks, patience, budget)?;
         self.survey.find_ceilings(frame, &mut peaks, share, budget)?;
         self.survey.find_pumps(frame, &mut peaks, share, budget)
