@@ -50,7 +50,13 @@ impl Graph {
     }
 
     pub fn arrow(&self, edge: Edge) -> Result<Arrow> {
-        self.find(edge).ok_or_else(|| Error::rejected(format!("the segment has no edge {}", edge.0)))
+        self.beside(edge, &self.arrows).copied()
+    }
+
+    /// An edge's item in a list that has one for each arrow.
+    pub fn beside<'l, T>(&self, edge: Edge, list: &'l [T]) -> Result<&'l T> {
+        let item = self.arrows.binary_search_by_key(&edge, |arrow| arrow.edge).ok().and_then(|at| list.get(at));
+        item.ok_or_else(|| Error::rejected(format!("the segment has no edge {}", edge.0)))
     }
 
     pub fn find(&self, edge: Edge) -> Option<Arrow> {

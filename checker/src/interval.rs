@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use num_traits::Signed;
+use num_traits::{Signed, Zero};
 use vassal_certificates::{BigInt, Formula, Sum};
 
 use crate::context::Context;
@@ -65,7 +65,9 @@ fn compare<'a, V: Copy>(
             let moved = shift.map(|shift| context.briefly(|| context.add(end, shift))).transpose()?;
             // An infinite total stays so, but the work of choosing `end` is paid for all the same.
             let (mut ignored, end) = (BigInt::ZERO, moved.as_ref().unwrap_or(end));
-            context.add_product(total.as_mut().unwrap_or(&mut ignored), factor, end)?;
+            if !end.is_zero() {
+                context.add_product(total.as_mut().unwrap_or(&mut ignored), factor, end)?;
+            }
         }
     }
     Ok(totals.map(|total| Some(total?.cmp(bound))))

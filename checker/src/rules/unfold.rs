@@ -7,7 +7,7 @@ use vassal_certificates::proof::{Edge, Label, Node, Unfold, Var};
 use vassal_certificates::{BigInt, Counter, Formula};
 
 use super::Children;
-use super::vector::{Levels, Vector};
+use super::vector::{Change, Levels, Vector};
 use crate::context::Context;
 use crate::error::{Error, Result, nth};
 use crate::goal::{End, Goal, Scope, Segment};
@@ -19,11 +19,11 @@ use crate::paid::{Shared, terms, weight};
 struct Move<'a> {
     arrow: Arrow,
     need: Vec<(Counter, &'a BigInt)>,
-    effect: Vec<(Counter, &'a BigInt)>,
+    effect: Vec<Change<'a>>,
 }
 
 /// Moves by the node that they leave and one counter that they need, so that a node tries only likely ones.
-type Filed<'a> = HashMap<(Node, Option<Counter>), Vec<Move<'a>>>;
+type Filed<'a> = HashMap<(Node, Option<Counter>), Vec<&'a Move<'a>>>;
 
 struct Unfolding<'a> {
     context: &'a Context<'a>,
@@ -37,10 +37,11 @@ pub(super) fn unfold<'a>(goal: &Goal<'a>, step: &'a Unfold) -> Result<Children<'
     let (context, whole) = (goal.context, goal.segment(step.segment)?);
     let (origin, far) = whole.ends(step.direction);
     let tracked = step.root.terms().iter().map(|term| term.0).collect();
-    let mut unfolding = Unfolding { context, step, tracked, levels: Levels::default(), nodes: Vec::new() };
+    let mut unfolding = Unfolding { context, step, tracked, levels: Levels::new(), nodes: Vec::new() };
     context.earn(step.nodes.len());
-    unfolding.add_nodes(&whole.graph, origin.1)?;
-    let graph = Graph::new(context, unfolding.arrows(&unfolding.file(&whole.graph)?)?)?;
+    let moves: Vec<_> = whole.graph.arrows.iter().map(|arrow| unfolding.project(*arrow)).collect::<Result<_>>()?;
+    unfolding.add_nodes(&whole.graph, &moves, origin.1)?;
+    let graph = Graph::new(context, unfolding.arrows(&file(step, &moves))?)?;
     unfolding.check_exits(goal.get(step.against, "facts", |scope| &scope.facts)?, far)?;
     let misfit = Scope::assuming(context.negated(&unfolding.rows(&[(Node(0), origin.0)])?)?);
     let folded: Rc<[Node]> = unfolding.nodes.iter().map(|vector| vector.base).collect();
@@ -57,59 +58,46 @@ pub(super) fn unfold<'a>(goal: &Goal<'a>, step: &'a Unfold) -> Result<Children<'
 impl<'a> Unfolding<'a> {
     fn project(&self, arrow: Arrow) -> Result<Move<'a>> {
         let action = self.context.action(arrow.transition, self.step.direction)?;
-        let tracked = |sum| terms(sum).filter(|term| self.tracked.contains(&term.0)).collect();
-        Ok(Move { arrow, need: tracked(&action.need), effect: tracked(&action.effect) })
+        let tracked = |sum| terms(sum).filter(|term| self.tracked.contains(&term.0));
+        self.context.hold(4 + tracked(&action.need).count() + tracked(&action.effect).count())?;
+        Ok(Move { arrow, need: tracked(&action.need).collect(), effect: tracked(&action.effect).map(change).collect() })
     }
 
-    fn add_nodes(&mut self, graph: &Graph, origin: Node) -> Result<()> {
-        let (context, zero) = (self.context, Vector { base: origin, entries: Vec::new() });
+    fn add_nodes(&mut self, graph: &Graph, moves: &[Move], origin: Node) -> Result<()> {
+        let (context, mut vector) = (self.context, Vector::zero(origin));
         let root = context.sum(terms(&self.step.root))?;
-        self.nodes.push(self.levels.successor(context, &zero, origin, &Vec::from_iter(terms(&root)))?);
+        self.levels.add(context, &Vector::zero(origin), &Vec::from_iter(terms(&root).map(change)), &mut vector)?;
+        self.nodes.push(std::mem::replace(&mut vector, Vector::zero(origin)));
         for (parent, edge, raised) in &self.step.nodes {
-            let Move { arrow, effect, .. } = self.project(graph.arrow(*edge)?)?;
-            let (parent, base) = (nth(&self.nodes, parent.0, "node")?, arrow.ends(self.step.direction).1);
-            let mut vector = self.levels.successor(context, parent, base, &effect)?;
+            let Move { arrow, effect, .. } = graph.beside(*edge, moves)?;
+            vector.base = arrow.ends(self.step.direction).1;
+            self.levels.add(context, nth(&self.nodes, parent.0, "node")?, effect, &mut vector)?;
             for counter in raised.iter().filter(|counter| self.tracked.contains(counter)) {
-                self.levels.set(context, &mut vector, *counter, None)?;
+                self.levels.raise(context, &mut vector, *counter)?;
             }
-            vector.entries.shrink_to_fit();
-            context.hold(vector.cells())?;
-            self.nodes.push(vector);
+            self.nodes.push(vector.stored(context)?);
         }
         Ok(())
-    }
-
-    fn file(&self, graph: &Graph) -> Result<Filed<'a>> {
-        let mut filed = Filed::default();
-        for arrow in &graph.arrows {
-            let (taken, from) = (self.project(*arrow)?, arrow.ends(self.step.direction).0);
-            self.context.hold(4 + taken.need.len() + taken.effect.len())?;
-            if !self.step.exits.is_empty() || arrow.from != arrow.to || !taken.effect.is_empty() {
-                let keys = taken.need.iter().map(|term| (from, Some(term.0)));
-                let key = keys.min_by_key(|key| filed.get(key).map_or(0, Vec::len));
-                filed.entry(key.unwrap_or((from, None))).or_default().push(taken);
-            }
-        }
-        Ok(filed)
     }
 
     /// Finds the target of each edge that is enabled at a node. The new edges are kept if a child needs them.
     fn arrows(&mut self, filed: &Filed) -> Result<Vec<Arrow>> {
         let Self { context, step, levels, nodes, .. } = self;
-        let numbers: HashMap<_, _> = nodes.iter().zip((0..).map(Node)).collect();
+        let numbers: HashMap<_, _> = nodes.iter().map(Vector::key).zip((0..).map(Node)).collect();
         let links: HashMap<_, _> = step.links.iter().map(|link| ((link.0, link.1), link.2)).collect();
-        let mut arrows = Vec::new();
+        let (mut arrows, mut successor) = (Vec::new(), Vector::zero(Node(0)));
         for (vector, node) in nodes.iter().zip((0..).map(Node)) {
             for Move { arrow, effect, .. } in enabled(context, filed, levels, vector)? {
-                let successor = levels.successor(context, vector, arrow.ends(step.direction).1, effect)?;
-                let mut target = numbers.get(&successor);
+                successor.base = arrow.ends(step.direction).1;
+                levels.add(context, vector, effect, &mut successor)?;
+                let mut target = numbers.get(&successor.key()).copied();
                 if let Some(link) = links.get(&(node, arrow.edge)) {
                     let linked = nth(nodes, link.0, "node")?;
-                    context.spend((linked.entries.len() + successor.entries.len()) * (2 + levels.widest))?;
-                    target = levels.includes(linked, &successor, step.cover).then_some(link);
+                    context.spend((linked.len() + successor.len()) * (2 + levels.widest))?;
+                    target = levels.includes(linked, &successor, step.cover).then_some(*link);
                 }
                 let lost = || format!("edge {} leads from node {} to no node that fits", arrow.edge.0, node.0);
-                let (from, to) = step.direction.orient(node, *target.ok_or_else(|| Error::rejected(lost()))?);
+                let (from, to) = step.direction.orient(node, target.ok_or_else(|| Error::rejected(lost()))?);
                 if !step.exits.is_empty() {
                     context.hold(1)?;
                     let edge = arrows.len().try_into().map(Edge).map_err(|_| Error::out_of_memory())?;
@@ -165,12 +153,28 @@ impl<'a> Unfolding<'a> {
     }
 }
 
+fn change((counter, amount): (Counter, &BigInt)) -> Change<'_> {
+    Change { counter, amount, last: None.into() }
+}
+
+fn file<'a>(step: &Unfold, moves: &'a [Move]) -> Filed<'a> {
+    let mut filed = Filed::default();
+    for taken @ Move { arrow, need, effect } in moves {
+        if !step.exits.is_empty() || arrow.from != arrow.to || !effect.is_empty() {
+            let from = arrow.ends(step.direction).0;
+            let key = need.iter().map(|term| (from, Some(term.0))).min_by_key(|key| filed.get(key).map_or(0, Vec::len));
+            filed.entry(key.unwrap_or((from, None))).or_default().push(taken);
+        }
+    }
+    filed
+}
+
 /// The moves that are enabled at a node, in order of their edges.
 fn enabled<'a>(context: &Context, filed: &'a Filed, levels: &Levels, vector: &Vector) -> Result<Vec<&'a Move<'a>>> {
-    let keys = vector.entries.iter().map(|entry| Some(entry.0)).chain([None]);
-    let mut moves: Vec<_> = keys.filter_map(|key| filed.get(&(vector.base, key))).flatten().collect();
+    let keys = vector.support().map(Some).chain([None]);
+    let mut moves: Vec<_> = keys.filter_map(|key| filed.get(&(vector.base, key))).flatten().copied().collect();
     let needs: usize = moves.iter().flat_map(|taken| &taken.need).map(|term| weight(term.1)).sum();
-    context.spend(vector.entries.len() + moves.len() + needs)?;
+    context.spend(vector.len() + moves.len() + needs)?;
     moves.retain(|taken| levels.enables(vector, &taken.need));
     moves.sort_unstable_by_key(|taken| taken.arrow.edge);
     Ok(moves)

@@ -1,7 +1,12 @@
 //! `unfold`, and the interval test.
 
+use std::collections::BTreeMap;
+
+use serde_json::json;
+use vassal_certificates::Problem;
+
 use crate::notation::*;
-use crate::table::{Case, absurd, accepted, forged, rejected, run, says, sourceless};
+use crate::table::{Case, absurd, accepted, forged, outcome, rejected, run, says, sourceless};
 
 /// The unfolding, and the proof that an origin with an exact vector fits a root that tracks `x`, or `x` and `y`.
 fn proof(unfold: Unfold, exits: &[String]) -> String {
@@ -198,5 +203,57 @@ fn the_interval_test() {
             println!("{fact}, cover: {cover}");
             run(&[if found_false { accepted(&problem, proof) } else { rejected(&problem, proof, "may be an exit") }]);
         }
+    }
+}
+
+/// Tokens move at random among six counters, which lie close together or far apart among a hundred.
+#[test]
+fn an_unfolding_of_many_counters_needs_each_vector_and_knows_its_entries() {
+    for seed in 0..40 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut used = rng.choose_multiple([0, 1, 30, 31, 32, 33, 63, 64, 65, 99], 6);
+        let moves = Vec::from_iter((0..9).map(|_| {
+            rng.shuffle(&mut used);
+            (used[0], used[1])
+        }));
+        let mut vectors = vec![Vec::from_iter((0..100).map(|_| rng.u8(..2)))];
+        vectors[0][moves[0].0] = 2;
+        let (mut nodes, mut next) = (Vec::new(), 0);
+        while let Some(vector) = vectors.get(next).cloned() {
+            for (edge, &(from, to)) in moves.iter().enumerate().filter(|(_, ends)| vector[ends.0] > 0) {
+                let mut successor = vector.clone();
+                (successor[from], successor[to]) = (vector[from] - 1, vector[to] + 1);
+                if !vectors.contains(&successor) {
+                    vectors.push(successor);
+                    nodes.push(format!("[{next},{edge},[]]"));
+                }
+            }
+            next += 1;
+        }
+        let by_counter = |vector: &[u8]| json!(BTreeMap::from_iter(vector.iter().enumerate()));
+        let transition = |(number, (from, to)): (usize, &(usize, usize))| {
+            let effect = BTreeMap::from([(from, -1), (to, 1)]);
+            json!({"name": format!("t{number}"), "from": "p", "to": "p", "effect": effect})
+        };
+        let reason = |target: &[u8], nodes: &[String]| {
+            let problem = json!({
+                "format": "vass-problem/1",
+                "counters": Vec::from_iter((0..100).map(|counter| counter.to_string())),
+                "states": ["p"],
+                "transitions": Vec::from_iter(moves.iter().enumerate().map(transition)),
+                "source": {"state": "p", "formula": {"ge": [{}, 1]}},
+                "target": {"state": "p", "counters": by_counter(target)},
+            });
+            let (root, nodes) = (by_counter(&vectors[0]).to_string(), nodes.join(","));
+            let unfold = Unfold { root: root.trim_matches(['{', '}']), nodes: &nodes, ..Unfold::default() };
+            let proof = serde_json::from_str(&steps(&[unfold.step(), absurd(1)])).unwrap();
+            outcome(&Problem::from_json(&problem.to_string()).unwrap(), &proof).err().map(|error| error.to_string())
+        };
+        let node = rng.usize(..vectors.len());
+        let mut one_more = vectors[node].clone();
+        one_more[used[0]] += 1;
+        assert_eq!(reason(&one_more, &nodes), None, "seed {seed}");
+        assert!(reason(&one_more, &nodes[..nodes.len() - 1]).unwrap().contains("no node that fits"), "seed {seed}");
+        assert!(reason(&vectors[node], &nodes).unwrap().contains(&format!("node {node} may be")), "seed {seed}");
     }
 }
