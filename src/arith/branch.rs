@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::facts::{Fact, Facts, Node};
+use super::derivations::{Derivations, Fact, Node};
 use super::simplex::{Conflict, Side, Simplex};
 use super::{Fraction, Int, Rational};
 use crate::budget::{Budget, Stop};
@@ -60,7 +60,7 @@ struct Search<'a> {
 /// Splits as `guide` says. The simplex is left with the bounds that it came with.
 pub fn search(
     simplex: &mut Simplex<Fact>,
-    facts: &mut Facts,
+    facts: &mut Derivations,
     budget: &Budget,
     guide: impl FnMut(&mut Simplex<Fact>) -> Result<Step, Stop>,
 ) -> Result<Outcome, Stop> {
@@ -73,7 +73,7 @@ pub fn search(
 impl Search<'_> {
     fn run(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Derivations,
         budget: &Budget,
         mut guide: impl FnMut(&mut Simplex<Fact>) -> Result<Step, Stop>,
     ) -> Result<Outcome, Stop> {

@@ -5,7 +5,7 @@
 //! integers can be rounded and then pushed back inside along a ray.
 
 use super::branch::{Split, Step};
-use super::facts::Fact;
+use super::derivations::Fact;
 use super::lattice::{Generator, hermite, reduce};
 use super::linear::inner_ray;
 use super::simplex::{Side, Simplex};

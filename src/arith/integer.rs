@@ -1,8 +1,8 @@
 //! Decides whether a system has an integer solution.
 
 use super::branch::{Outcome, Split, Step, search};
+use super::derivations::{Derivations, Fact, Node};
 use super::directions::Directions;
-use super::facts::{Fact, Facts, Node};
 use super::presolve::{Halt, Presolve};
 use super::shortcut::shortcut;
 use super::simplex::{Side, Simplex};
@@ -35,7 +35,12 @@ pub fn solve_integer(system: &System, budget: &Budget) -> Result<Feasibility, St
 }
 
 /// Takes turns between guides, with more splits each round. Those of [`Directions`] have finite trees.
-fn decide(simplex: &mut Simplex<Fact>, dimension: usize, facts: &mut Facts, budget: &Budget) -> Result<Outcome, Stop> {
+fn decide(
+    simplex: &mut Simplex<Fact>,
+    dimension: usize,
+    facts: &mut Derivations,
+    budget: &Budget,
+) -> Result<Outcome, Stop> {
     let mut splits = FIRST_SPLITS + dimension / 2;
     let mut outcome = shortcut(simplex, dimension, budget)?;
     // Rounding up escapes where a large coefficient makes every fraction tiny.

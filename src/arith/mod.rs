@@ -2,8 +2,8 @@
 
 mod branch;
 pub mod cone;
+mod derivations;
 mod directions;
-mod facts;
 pub mod float;
 mod int;
 mod integer;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::facts::{Fact, Facts};
+use super::derivations::{Derivations, Fact};
 use super::simplex::{Bound, Conflict, Side, Simplex};
 use super::terms::{coefficient, combination, content, divide, evaluate, negated, normalized, weight};
 use super::{Int, Relation, System, Terms};
@@ -50,7 +50,7 @@ struct Column {
 
 #[derive(Default)]
 pub struct Presolve {
-    pub facts: Facts,
+    pub facts: Derivations,
     columns: Vec<Column>,
     rows: Vec<Option<Constraint>>,
     queue: VecDeque<usize>,

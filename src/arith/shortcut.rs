@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::branch::Outcome;
-use super::facts::{Fact, Node};
+use super::derivations::{Fact, Node};
 use super::float::{self, Matrix, Solved, rounded, small_multiple};
 use super::simplex::{Side, Simplex};
 use super::terms::{evaluate, normalized};

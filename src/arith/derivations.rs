@@ -52,15 +52,15 @@ pub enum Node {
 /// Multipliers of facts that are given, assumed or rounded, by index.
 type Cited = Vec<(usize, Int)>;
 
-pub struct Facts(Vec<Derivation>);
+pub struct Derivations(Vec<Derivation>);
 
-impl Default for Facts {
+impl Default for Derivations {
     fn default() -> Self {
         Self(vec![Derivation::Unsigned])
     }
 }
 
-impl Facts {
+impl Derivations {
     fn add(&mut self, derivation: Derivation) -> Fact {
         self.0.push(derivation);
         Fact { index: self.0.len() - 1, reversed: false }
