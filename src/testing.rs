@@ -13,7 +13,7 @@ use vassal_certificates::{Counter, Endpoint, Formula, Net, Problem, Region, Stat
 use vassal_checker::{Error, Limits, check_proof};
 
 use crate::budget::{Budget, MILLISECOND};
-use crate::net::{Answer, ForAll, ForOne, Task};
+use crate::net::{Candidate, ForAll, ForOne, Task};
 use crate::{Input, Model, Question};
 
 /// Runs a property on `cases` random generators, the same ones each time.
@@ -68,7 +68,7 @@ pub fn with_targets(rng: &mut Rng, problem: &Problem, count: usize) -> Vec<Probl
 }
 
 /// The engine's answer within that many milliseconds of counted work. The checker must accept it.
-pub fn answer(engine: ForOne, problem: &Problem, milliseconds: u64) -> Option<Answer> {
+pub fn answer(engine: ForOne, problem: &Problem, milliseconds: u64) -> Option<Candidate> {
     let (task, budget) = (task(problem), Budget::unlimited());
     let answer = budget.attempt(milliseconds * MILLISECOND, || engine(&task, &budget)).unwrap()??;
     if let Err(error) = check(problem, &answer.proof) {

@@ -17,5 +17,5 @@ pub use cubes::{backward, guess, ic3};
 pub use equation::equation;
 pub use loops::loops;
 pub use polyhedra::{meet, polyhedra};
-pub use runs::{directed, search, walk, walk_for_all};
+pub use runs::{directed, search, walk, walk_for_all, width, width_for_all};
 pub use unfolding::{explore, unfold};

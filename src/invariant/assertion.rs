@@ -5,7 +5,7 @@ use vassal_certificates::proof::Var;
 use vassal_certificates::{Counter, Formula};
 
 use crate::arith::{Int, Relation};
-use crate::proof::{Form, Linear, Model};
+use crate::proof::{Form, Linear, Valuation};
 
 /// What a step adds to each variable that it changes.
 pub type Change = [(Var, Int)];
@@ -181,7 +181,7 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(members: Vec<Assertion>, background: &Model) -> Self {
+    pub fn new(members: Vec<Assertion>, background: &Valuation) -> Self {
         let mut mentions = FxHashMap::<_, Vec<_>>::default();
         for (position, member) in members.iter().enumerate() {
             for variable in member.variables() {

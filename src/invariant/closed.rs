@@ -13,7 +13,7 @@ use crate::arith::{Int, Relation, Terms};
 use crate::budget::Stop;
 use crate::net::graph::Graph;
 use crate::net::{Action, Vass};
-use crate::proof::{Form, Labels, Linear, Model};
+use crate::proof::{Form, Labels, Linear, Valuation};
 
 /// The label of the `closed` step and of the point before an edge, and that of the point after it.
 const BEFORE: Label = Label(2);
@@ -24,7 +24,7 @@ const MOST_COUNTED: usize = 100_000;
 
 pub enum Failure {
     /// These counters, at a state, break the invariant in this way.
-    Broken(Way, State, Model),
+    Broken(Way, State, Valuation),
     Stopped(Stop),
 }
 
@@ -44,7 +44,7 @@ struct Piece {
 }
 
 impl Piece {
-    fn new(state: State, set: &Assertion, background: &Model) -> Self {
+    fn new(state: State, set: &Assertion, background: &Valuation) -> Self {
         let mut own = Vec::from_iter(set.variables().filter_map(|v| if let Var::Own(k) = v { Some(k) } else { None }));
         own.sort_unstable();
         own.dedup();
@@ -86,7 +86,7 @@ pub struct Prover<'a> {
 }
 
 /// Any source, or nothing if there is none.
-pub fn some_source(problem: &Problem, setting: Setting) -> Result<Model, Stop> {
+pub fn some_source(problem: &Problem, setting: Setting) -> Result<Valuation, Stop> {
     let (facts, labels) = (facts(problem, problem.source(), setting.background), Labels::default());
     if let Region::Exact(vector) = &problem.source().region {
         return Ok(vector.terms().iter().map(|(counter, value)| (Var::Current(*counter), value.into())).collect());
@@ -94,17 +94,17 @@ pub fn some_source(problem: &Problem, setting: Setting) -> Result<Model, Stop> {
     let mut search = Search::new(setting, &labels, Label::SOURCE, None);
     search.hold(Label::SOURCE, &facts, None);
     match search.refute() {
-        Ok(_) => Ok(Model::default()),
+        Ok(_) => Ok(Valuation::default()),
         Err(Halt::Found(point)) => Ok(counters(setting.background, point)),
         Err(Halt::Stopped(stop)) => Err(stop),
     }
 }
 
-fn facts(problem: &Problem, end: &Endpoint, background: &Model) -> Table {
+fn facts(problem: &Problem, end: &Endpoint, background: &Valuation) -> Table {
     Table::new(Assertion::of(&end.formula(problem.net())).conjuncts().to_vec(), background)
 }
 
-fn counters(background: &Model, point: Point) -> Model {
+fn counters(background: &Valuation, point: Point) -> Valuation {
     let mut counters = background.clone();
     for (variable, value) in point {
         if let Var::At(_, counter) = variable {

@@ -136,7 +136,7 @@ impl InductiveInvariant {
         let pieces = pieces::pieces(&self.claim, &self.net, &self.problem, budget).map_err(limit)?;
         let pieces = pieces.ok_or(InvariantError::MixedQuantifiers)?;
         let most_steps = usize::try_from(limits.memory / STEP_BYTES).unwrap_or(usize::MAX);
-        let setting = Setting { background: &proof::Model::default(), budget, most_steps };
+        let setting = Setting { background: &proof::Valuation::default(), budget, most_steps };
         let background = &closed::some_source(&self.problem, setting).map_err(limit)?;
         let counts = if let Claim::Quantified { counts, .. } = &self.claim { &counts[..] } else { &[] };
         let transitions = (self.net.transitions().len(), counts);
@@ -158,7 +158,7 @@ impl InductiveInvariant {
         }
     }
 
-    fn breach(&self, way: Way, state: State, values: &proof::Model) -> Breach {
+    fn breach(&self, way: Way, state: State, values: &proof::Valuation) -> Breach {
         let counters = (0..self.net.counters().len() as u32).map(Counter);
         let counters = counters.map(|counter| (counter, values.get(Var::Current(counter)))).collect::<Sum<_>>();
         let before = Configuration { state, counters: counters.normalized() };

@@ -18,7 +18,7 @@ use super::trim::{cited, with_what_it_cites};
 use super::witness;
 use crate::arith::Int;
 use crate::budget::{Budget, Stop};
-use crate::proof::{Form, Labels, Linear, Model, Solved};
+use crate::proof::{Form, Labels, Linear, Solved, Valuation};
 
 /// The rows of a conjunction this short are assumed at once, and a disjunction this short is watched.
 const SHORT: usize = 16;
@@ -43,7 +43,7 @@ pub type Point = FxHashMap<Var, Int>;
 #[derive(Clone, Copy)]
 pub struct Setting<'a> {
     /// The values of the counters, as those of a piece.
-    pub background: &'a Model,
+    pub background: &'a Valuation,
     pub budget: &'a Budget,
     pub most_steps: usize,
 }
@@ -341,7 +341,7 @@ impl<'a> Search<'a> {
     }
 
     /// The point of a solution, unless the search has run out of patience.
-    fn point_of(&mut self, model: &Model) -> Result<Point, Stop> {
+    fn point_of(&mut self, model: &Valuation) -> Result<Point, Stop> {
         self.patience = self.patience.map(|left| left.saturating_sub(1));
         let values = self.rows.variables().map(|variable| (variable, model.get(variable)));
         let moved = values.filter(|(variable, value)| self.value(&Point::default(), *variable) != *value);
@@ -501,8 +501,8 @@ fn shift(step: Option<&Change>, variable: Var) -> Int {
 }
 
 /// Values of the own variables with which a condition on nothing else holds, if there are any.
-fn own_values(setting: Setting, condition: &Assertion) -> Result<Option<Model>, Stop> {
-    let (labels, facts) = (Labels::default(), Table::new(condition.conjuncts().to_vec(), &Model::default()));
+fn own_values(setting: Setting, condition: &Assertion) -> Result<Option<Valuation>, Stop> {
+    let (labels, facts) = (Labels::default(), Table::new(condition.conjuncts().to_vec(), &Valuation::default()));
     let mut search = Search::new(setting, &labels, Label::SOURCE, None);
     search.hold(Label::SOURCE, &facts, None);
     let own =

@@ -8,10 +8,10 @@ use vassal_certificates::Formula;
 use vassal_certificates::proof::{Direction, Step, Var};
 
 use super::goal::{Advance, Context, Item, Reason};
-use super::sequence::{Place, Sequence};
+use super::sequence::{Positioned, Sequence};
 use super::stage;
 use crate::budget::Stop;
-use crate::proof::Model;
+use crate::proof::Valuation;
 
 /// Among more disjunctions than this, one that the graphs touch is split as soon as a solution breaks it.
 const FEW: usize = 16;
@@ -33,8 +33,9 @@ pub fn split(context: &Context, sequence: &Rc<Sequence>, number: usize) -> Advan
 
 /// A solution that satisfies the disjunctions too, by taking the first disjunct that fits from each that is broken.
 /// Failing that, the number of one to split.
-pub fn satisfy(context: &Context, sequence: &Sequence, mut model: Model) -> Result<Result<Model, usize>, Stop> {
-    let broken = |sequence: &Sequence, model: &Model| sequence.open.iter().position(|open| !model.satisfies(&open.1));
+pub fn satisfy(context: &Context, sequence: &Sequence, mut model: Valuation) -> Result<Result<Valuation, usize>, Stop> {
+    let broken =
+        |sequence: &Sequence, model: &Valuation| sequence.open.iter().position(|open| !model.satisfies(&open.1));
     let Some(first) = broken(sequence, &model) else { return Ok(Ok(model)) };
     let places: Vec<_> = sequence.tuples().collect();
     let touched = (sequence.open.len() > FEW).then(|| touched(context, &places)).transpose()?.unwrap_or_default();
@@ -61,7 +62,7 @@ pub fn satisfy(context: &Context, sequence: &Sequence, mut model: Model) -> Resu
 }
 
 /// A disjunction on a counter that these tuples test or change. Choosing from it may bound them.
-pub fn needed(context: &Context, sequence: &Sequence, places: &[Place]) -> Result<Option<usize>, Stop> {
+pub fn needed(context: &Context, sequence: &Sequence, places: &[Positioned]) -> Result<Option<usize>, Stop> {
     if sequence.open.is_empty() {
         return Ok(None);
     }
@@ -69,7 +70,7 @@ pub fn needed(context: &Context, sequence: &Sequence, places: &[Place]) -> Resul
     Ok(sequence.open.iter().position(|open| mentions(&open.1, &touched)))
 }
 
-fn touched(context: &Context, places: &[Place]) -> Result<FxHashSet<usize>, Stop> {
+fn touched(context: &Context, places: &[Positioned]) -> Result<FxHashSet<usize>, Stop> {
     let mut counters = FxHashSet::default();
     for arrow in places.iter().flat_map(|place| &place.1.graph.arrows) {
         let action = context.vass.action(arrow.transition, Direction::Forward);

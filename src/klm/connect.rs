@@ -6,16 +6,16 @@ use std::rc::Rc;
 
 use super::goal::{Advance, Context, Reason, Sweeping};
 use super::peel::peel;
-use super::sequence::{Place, Sequence, Tuple};
+use super::sequence::{Positioned, Sequence, Tuple};
 use super::sweep::{Plan, Sweep};
 use crate::budget::{Budget, Stop};
 use crate::net::graph::{Arrow, Components};
-use crate::proof::Model;
+use crate::proof::Valuation;
 
 /// No sweep begins on a graph in which the paths through the components part more often than this for each bridge.
 const MOST_FORKS: usize = 8;
 
-pub fn split(context: &Context, sequence: &Rc<Sequence>, place: Place, arrows: Vec<Arrow>) -> Advance {
+pub fn split(context: &Context, sequence: &Rc<Sequence>, place: Positioned, arrows: Vec<Arrow>) -> Advance {
     let is_swept = context.sweeping != Sweeping::Never && is_chain(place.1, &place.1.graph.components());
     let items = if is_swept {
         vec![Sweep::item(sequence, place.0, Plan::Split)]
@@ -27,7 +27,7 @@ pub fn split(context: &Context, sequence: &Rc<Sequence>, place: Place, arrows: V
 
 /// A cut at a component whose cycles the solution uses, since that is where it goes wrong.
 /// `None` if the graph is strongly connected.
-pub fn cut(tuple: &Tuple, model: &Model) -> Option<Vec<Arrow>> {
+pub fn cut(tuple: &Tuple, model: &Valuation) -> Option<Vec<Arrow>> {
     let components = Some(tuple.graph.components()).filter(|components| components.graphs.len() > 1)?;
     let used = tuple.graph.arrows.iter().filter(|arrow| model.get(tuple.count(arrow.edge)).is_positive());
     let used: Vec<_> = used.map(|arrow| (components.number[&arrow.from], components.number[&arrow.to])).collect();
@@ -39,7 +39,7 @@ pub fn cut(tuple: &Tuple, model: &Model) -> Option<Vec<Arrow>> {
 }
 
 /// A cut in the tuple that has the most components with cycles, if one has two or more.
-pub fn loosest<'a>(sequence: &'a Sequence, budget: &Budget) -> Result<Option<(Place<'a>, Vec<Arrow>)>, Stop> {
+pub fn loosest<'a>(sequence: &'a Sequence, budget: &Budget) -> Result<Option<(Positioned<'a>, Vec<Arrow>)>, Stop> {
     let mut best = (1, None);
     for place @ (_, tuple) in sequence.tuples().filter(|(_, tuple)| tuple.entry.node != tuple.exit.node) {
         budget.tick(30 * tuple.graph.arrows.len())?;

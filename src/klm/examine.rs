@@ -10,7 +10,7 @@ use super::goal::{Advance, Context, Effort, Purity, Reason};
 use super::pump::{self, Pumping, Unfolding};
 use super::rank::Cycles;
 use super::saturate::Range;
-use super::sequence::{Pin, Place, Sequence, Tuple};
+use super::sequence::{Pin, Positioned, Sequence, Tuple};
 use super::starve::starve;
 use super::witness::Pumps;
 use super::{peel, purify, rigid, saturate, unfold, unroll};
@@ -18,14 +18,14 @@ use crate::arith::Int;
 use crate::budget::Stop;
 use crate::net::Word;
 use crate::net::graph::Arrow;
-use crate::proof::{Conjunction, Model};
+use crate::proof::{Conjunction, Valuation};
 
 /// The size of the Karp–Miller graphs that the lowest effort builds.
 const VERTICES: u64 = 48;
 /// One that has no exit leaves no graph to work on, so at higher efforts it may be this many times as large.
 const CLOSING: usize = 8;
 
-pub enum Finding {
+pub enum Examination {
     Advance(Advance),
     /// The tuple is rigid, pumpable and unbounded.
     Normal(Pumps),
@@ -38,16 +38,16 @@ pub struct Examiner<'a> {
     pub context: &'a Context<'a>,
     pub sequence: &'a Rc<Sequence>,
     pub system: &'a Conjunction,
-    pub model: &'a Model,
-    pub ray: &'a Model,
+    pub model: &'a Valuation,
+    pub ray: &'a Valuation,
     pub pins: FxHashMap<Var, Pin>,
     pub effort: Effort,
 }
 
 impl Examiner<'_> {
-    pub fn examine(&self, place @ (_, tuple): Place) -> Result<Finding, Stop> {
+    pub fn examine(&self, place @ (_, tuple): Positioned) -> Result<Examination, Stop> {
         let Context { vass, budget, .. } = *self.context;
-        let split = |reason, items| Ok(Finding::Advance(Advance::Split(reason, items)));
+        let split = |reason, items| Ok(Examination::Advance(Advance::Split(reason, items)));
         let cycles = Cycles::of(vass, &tuple.graph, budget)?;
         if let Some(tree) = self.rigidity(tuple, &cycles)? {
             return split(Reason::NotRigid, unfold::unfold(self.context, self.sequence, place, &tree));
@@ -57,7 +57,7 @@ impl Examiner<'_> {
         let down = self.pump(tuple, &cycles, Direction::Backward, &mut trees)?;
         let bounded = unroll::bounded(tuple, self.ray);
         if let Some((up, down)) = up.zip(down).filter(|_| bounded.is_empty()) {
-            return Ok(Finding::Normal(Pumps { up, down }));
+            return Ok(Examination::Normal(Pumps { up, down }));
         }
         // A single cycle has so few schemes that nothing is cheaper.
         let schemes = self.context.purity != Purity::Never;
@@ -70,7 +70,7 @@ impl Examiner<'_> {
             && cycles.dimension(3, budget)? <= 2
             && let Some(advance) = purify::purify(self.context, self.sequence, place, self.effort.milliseconds(2))?
         {
-            return Ok(Finding::Advance(advance));
+            return Ok(Examination::Advance(advance));
         }
         // Unrolling multiplies goals most, so it begins only after the other steps have had some effort.
         if !bounded.is_empty() && (tuple.unrolling || self.effort > Effort(1)) {
@@ -79,7 +79,7 @@ impl Examiner<'_> {
                 return split(Reason::Bounded, peel::peel(self.context, self.sequence, place, arrows, true));
             }
         }
-        Ok(Finding::Undecided)
+        Ok(Examination::Undecided)
     }
 
     /// The graph labelled by fixed counters that block an edge: those that are pinned, or else one.

@@ -31,7 +31,7 @@ mod unroll;
 mod witness;
 
 use crate::budget::{Budget, MILLISECOND, Stop};
-use crate::net::{Answer, Task};
+use crate::net::{Candidate, Task};
 use crate::proof::Labels;
 use goal::{Context, Purity, Sweeping};
 use search::Search;
@@ -43,23 +43,23 @@ const SEARCHES: [(Sweeping, u64); 3] = [(Sweeping::Bounded, 3), (Sweeping::Never
 const HEAD_START: u64 = 5 * MILLISECOND;
 
 /// The decomposition, with linear path schemes where they pay. It never gives up.
-pub fn klm<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn klm<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     decompose(task, Purity::WhereItPays, SHORTCUTS, budget)
 }
 
 /// The decomposition as published.
-pub fn paper<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn paper<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     decompose(task, Purity::Always, SHORTCUTS, budget)
 }
 
 /// The decomposition that the paper improves on, which has no schemes.
-pub fn leroux_schmitz<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn leroux_schmitz<const SHORTCUTS: bool>(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     decompose(task, Purity::Never, SHORTCUTS, budget)
 }
 
 /// A sweep may take on more rounds than can ever be unrolled. So once one has begun, a search that makes none takes
 /// turns with it, and that one always ends. The third joins once it would differ from the first.
-fn decompose(task: &Task, purity: Purity, shortcuts: bool, budget: &Budget) -> Result<Option<Answer>, Stop> {
+fn decompose(task: &Task, purity: Purity, shortcuts: bool, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     let (vass, labels) = (task.vass(), Labels::default());
     let contexts = SEARCHES.map(|(sweeping, _)| {
         let sweeping = if shortcuts && purity == Purity::WhereItPays { sweeping } else { Sweeping::Never };

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use vassal_certificates::proof::{Direction, Edge, Label, Premise, Step};
 
 use super::goal::{Context, Item};
-use super::sequence::{Kind, Place, Segment, Sequence, Tuple};
+use super::sequence::{Kind, Positioned, Segment, Sequence, Tuple};
 use crate::arith::Int;
 use crate::net::Vass;
 use crate::net::graph::{Arrow, End, Graph};
@@ -51,7 +51,7 @@ pub fn cases(context: &Context, tuple: &Tuple, arrows: Vec<Arrow>, unrolling: bo
 pub fn peel(
     context: &Context,
     sequence: &Rc<Sequence>,
-    (position, tuple): Place,
+    (position, tuple): Positioned,
     arrows: Vec<Arrow>,
     unrolling: bool,
 ) -> Vec<Item> {

@@ -8,11 +8,11 @@ use super::rank::Cycles;
 use super::sequence::Tuple;
 use crate::arith::Int;
 use crate::net::Vass;
-use crate::proof::Model;
+use crate::proof::Valuation;
 
 /// The fixed counters that are bounded at the entry, and that block an edge at the solution's value. Each has the
 /// greatest value at the entry at which it still blocks half of those edges.
-pub fn blocking(vass: &Vass, tuple: &Tuple, cycles: &Cycles, model: &Model, ray: &Model) -> Vec<(usize, Int)> {
+pub fn blocking(vass: &Vass, tuple: &Tuple, cycles: &Cycles, model: &Valuation, ray: &Valuation) -> Vec<(usize, Int)> {
     let (fixed, mut limits) = (cycles.fixed(vass.dimension), BTreeMap::<usize, Vec<Int>>::new());
     for arrow in &tuple.graph.arrows {
         for (counter, need) in &vass.action(arrow.transition, Direction::Forward).need {

@@ -13,7 +13,7 @@ use super::unroll::{self, FEW_EDGES};
 use crate::arith::Int;
 use crate::budget::Stop;
 use crate::net::graph::{Arrow, Graph};
-use crate::proof::{Conjunction, Form, Model};
+use crate::proof::{Conjunction, Form, Valuation};
 
 /// A sweep does not begin if the system demands more rounds than this.
 const MOST_ROUNDS: i32 = 50_000;
@@ -49,7 +49,7 @@ pub fn of_moves(context: &Context, system: impl FnOnce() -> Conjunction, tuple: 
 }
 
 /// Rare edges that are worth their copies: one that other edges wait for, or else some that the dimension rests on.
-pub fn of_rare(context: &Context, system: &Conjunction, tuple: &Tuple, model: &Model) -> Result<Vec<Arrow>, Stop> {
+pub fn of_rare(context: &Context, system: &Conjunction, tuple: &Tuple, model: &Valuation) -> Result<Vec<Arrow>, Stop> {
     let Context { vass, budget, .. } = *context;
     let bounded = unroll::bounded(tuple, &unroll::ray(context, system, [tuple])?);
     if bounded.is_empty() {

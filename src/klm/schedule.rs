@@ -11,13 +11,13 @@ use crate::arith::Int;
 use crate::budget::{MILLISECOND, Stop};
 use crate::net::Word;
 use crate::net::graph::{Arrow, Graph, Parikh, add_counts};
-use crate::proof::Model;
+use crate::proof::Valuation;
 
 /// How many of the last factors may be repeated as one cycle.
 const LONGEST_ZIGZAG: usize = 8;
 
 /// A run for each tuple in which one is found between the solution's points.
-pub fn paths(context: &Context, sequence: &Sequence, model: &Model, effort: Effort) -> Result<Paths, Stop> {
+pub fn paths(context: &Context, sequence: &Sequence, model: &Valuation, effort: Effort) -> Result<Paths, Stop> {
     let (mut paths, mut allowance) = (Paths::default(), effort.scale(MILLISECOND / 4));
     for (position, tuple) in sequence.tuples().filter(|_| context.shortcuts) {
         match path(context, tuple, model, (allowance, effort))? {
@@ -32,7 +32,7 @@ pub fn paths(context: &Context, sequence: &Sequence, model: &Model, effort: Effo
 fn path(
     context: &Context,
     tuple: &Tuple,
-    model: &Model,
+    model: &Valuation,
     (allowance, effort): (u64, Effort),
 ) -> Result<Option<Word<Arrow>>, Stop> {
     let Context { vass, budget, .. } = *context;

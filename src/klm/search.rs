@@ -12,12 +12,12 @@ use super::sweep::Sweep;
 use super::tree::Tree;
 use super::{cases, connect, stage};
 use crate::budget::{MILLISECOND, Stop};
-use crate::net::Answer;
-use crate::proof::Model;
+use crate::net::Candidate;
+use crate::proof::Valuation;
 
 enum Goal {
     Unmade(Child<Sequence>),
-    Made(Rc<Sequence>, Option<Model>),
+    Made(Rc<Sequence>, Option<Valuation>),
 }
 
 /// The open goals of one effort. All efforts get equal time, so a hard goal starves no other.
@@ -59,7 +59,7 @@ impl<'a> Search<'a> {
     }
 
     /// Works on one goal. Gives the answer once there is one.
-    pub fn step(&mut self, observer: Observer) -> Result<Option<Answer>, Stop> {
+    pub fn step(&mut self, observer: Observer) -> Result<Option<Candidate>, Stop> {
         let before = self.context.budget.used();
         let waiting = self.queues.iter().enumerate().filter(|(_, queue)| !queue.goals.is_empty());
         let level = waiting.min_by_key(|(_, queue)| queue.spent).map(|(level, _)| level);
@@ -76,7 +76,7 @@ impl<'a> Search<'a> {
                 None
             }
         };
-        Ok(proof.map(|proof| Answer { proof, statistics: self.tree.statistics.clone() }))
+        Ok(proof.map(|proof| Candidate { proof, statistics: self.tree.statistics.clone() }))
     }
 
     /// Searches in depth from both ends of the preorder in turn: for the fewest rounds, and for the most.
@@ -129,7 +129,7 @@ impl<'a> Search<'a> {
     fn advance(
         &self,
         sequence: &Rc<Sequence>,
-        known: &mut Option<Model>,
+        known: &mut Option<Valuation>,
         effort: Effort,
     ) -> Result<Option<Advance>, Stop> {
         let context = self.context;
@@ -156,7 +156,7 @@ impl<'a> Search<'a> {
     }
 
     /// A solution of the characteristic system and the disjunctions, or else the split to make.
-    fn solve(&self, sequence: &Rc<Sequence>) -> Result<Result<Model, Advance>, Stop> {
+    fn solve(&self, sequence: &Rc<Sequence>) -> Result<Result<Valuation, Advance>, Stop> {
         let context = self.context;
         Ok(match stage::solve(context, sequence)? {
             Ok(model) => {

@@ -12,7 +12,7 @@ use crate::arith::{Int, Relation};
 use crate::net::Vass;
 use crate::net::graph::{Arrow, End, Graph, Parikh};
 use crate::net::rows;
-use crate::proof::{Constraint, Linear, Model, Rows};
+use crate::proof::{Constraint, Linear, Rows, Valuation};
 
 /// The paper's KLM tuple: any run of a graph from the entry to the exit.
 #[derive(Clone, Debug)]
@@ -40,13 +40,13 @@ impl Tuple {
         Var::Count(self.label, edge)
     }
 
-    pub fn counts(&self, model: &Model) -> Parikh {
+    pub fn counts(&self, model: &Valuation) -> Parikh {
         self.graph.arrows.iter().map(|arrow| (arrow.edge, model.get(self.count(arrow.edge)))).collect()
     }
 }
 
 /// A tuple, with its position in its sequence.
-pub type Place<'a> = (usize, &'a Tuple);
+pub type Positioned<'a> = (usize, &'a Tuple);
 
 pub enum Kind {
     Graph(Tuple),
@@ -142,7 +142,7 @@ impl Sequence {
     }
 
     /// The tuples that have an edge, with their positions.
-    pub fn tuples(&self) -> impl Iterator<Item = Place<'_>> {
+    pub fn tuples(&self) -> impl Iterator<Item = Positioned<'_>> {
         self.segments.iter().enumerate().filter_map(|(position, segment)| match &segment.kind {
             Kind::Graph(tuple) if !tuple.graph.arrows.is_empty() => Some((position, tuple)),
             _ => None,

@@ -12,7 +12,7 @@ use super::goal::{Context, Item};
 use super::sequence::{Kind, Segment, Sequence};
 use crate::budget::{MILLISECOND, Stop};
 use crate::net::graph::at;
-use crate::proof::{Conjunction, Form, Linear, Model, Part, Rows, Solved, Summarized, Summary, fact};
+use crate::proof::{Conjunction, Form, Linear, Part, Rows, Solved, Summarized, Summary, Valuation, fact};
 
 /// A stage has one graph or scheme, or else about this many segments.
 const LONGEST_STAGE: usize = 8;
@@ -187,7 +187,7 @@ struct Link {
 }
 
 /// A solution of the characteristic system, or its refutation.
-pub fn solve(context: &Context, sequence: &Sequence) -> Result<Result<Model, Vec<Item>>, Stop> {
+pub fn solve(context: &Context, sequence: &Sequence) -> Result<Result<Valuation, Vec<Item>>, Stop> {
     let Context { labels, budget, .. } = *context;
     let past = &sequence.past;
     let result = |solved, items| match solved {
@@ -235,7 +235,7 @@ pub fn solve(context: &Context, sequence: &Sequence) -> Result<Result<Model, Vec
 /// one before it, then with three, and so on. `None` if `widest` links are not enough.
 fn trace(context: &Context, links: &[Link], widest: usize) -> Result<Option<Solved>, Stop> {
     let Context { vass, labels, budget, .. } = *context;
-    let mut model = Model::default();
+    let mut model = Valuation::default();
     'links: for (last, link) in links.iter().enumerate() {
         let mut extend = |first: usize, rows: Vec<&Rows>| {
             let mut system = Conjunction::of(rows.into_iter().chain(link.next.iter().map(|next| &next.1)));

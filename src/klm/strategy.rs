@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::examine::{Examiner, Finding};
+use super::examine::{Examination, Examiner};
 use super::goal::{Advance, Context, Effort, Purity, Reason, Sweeping};
 use super::rank::Cycles;
-use super::sequence::{Place, Sequence};
+use super::sequence::{Positioned, Sequence};
 use super::sweep::{Plan, Sweep};
 use super::{cases, connect, peel, purify, rounds, schedule, unroll, witness};
 use crate::budget::Stop;
-use crate::proof::{Conjunction, Model};
+use crate::proof::{Conjunction, Valuation};
 
 /// A goal whose characteristic system has a solution that satisfies its disjunctions.
 pub struct Satisfiable<'a> {
@@ -20,7 +20,7 @@ pub struct Satisfiable<'a> {
     pub sequence: &'a Rc<Sequence>,
     /// The characteristic system as one, which only a goal that is decomposed needs.
     pub system: OnceCell<Conjunction>,
-    pub model: &'a Model,
+    pub model: &'a Valuation,
     pub effort: Effort,
 }
 
@@ -52,7 +52,7 @@ impl Satisfiable<'_> {
     }
 
     /// A sweep, if one of these tuples is a chain of components, or has rounds or rare edges to unroll.
-    fn sweep(&self, places: &[Place]) -> Result<Option<Advance>, Stop> {
+    fn sweep(&self, places: &[Positioned]) -> Result<Option<Advance>, Stop> {
         let Self { context, sequence, model, effort, .. } = *self;
         let sweep =
             |reason, position, plan| Ok(Some(Advance::Split(reason, vec![Sweep::item(sequence, position, plan)])));
@@ -80,7 +80,7 @@ impl Satisfiable<'_> {
 
     /// The order of the paper: a sequence is made strongly connected and pure before it is decomposed,
     /// and an unrolling is one step.
-    fn clean(&self, places: &[Place]) -> Result<Option<Advance>, Stop> {
+    fn clean(&self, places: &[Positioned]) -> Result<Option<Advance>, Stop> {
         let Context { vass, budget, .. } = *self.context;
         if let Some(place) = places.iter().find(|(_, tuple)| tuple.unrolling) {
             let bounded = unroll::bounded(place.1, &self.ray()?);
@@ -102,7 +102,7 @@ impl Satisfiable<'_> {
     }
 
     /// Splits the first tuple that is not normal, by groups. If all are, it builds the run.
-    fn decompose(&self, groups: &[&[Place]]) -> Result<Option<Advance>, Stop> {
+    fn decompose(&self, groups: &[&[Positioned]]) -> Result<Option<Advance>, Stop> {
         let Self { context, sequence, model, effort, .. } = *self;
         let (mut pumps, mut known_ray) = (FxHashMap::default(), None);
         for places in groups {
@@ -117,9 +117,9 @@ impl Satisfiable<'_> {
                 Examiner { context, sequence, system: self.system(), model, ray, pins: sequence.pins(), effort };
             for place in *places {
                 match examiner.examine(*place)? {
-                    Finding::Advance(advance) => return Ok(Some(advance)),
-                    Finding::Normal(found) => drop(pumps.insert(place.0, found)),
-                    Finding::Undecided => {}
+                    Examination::Advance(advance) => return Ok(Some(advance)),
+                    Examination::Normal(found) => drop(pumps.insert(place.0, found)),
+                    Examination::Undecided => {}
                 }
             }
             if places.iter().any(|place| !pumps.contains_key(&place.0)) {
@@ -134,11 +134,11 @@ impl Satisfiable<'_> {
         Ok(Some(Advance::Reached(witness::of_normal(context, sequence, (model, &ray), &pumps)?)))
     }
 
-    fn ray(&self) -> Result<Model, Stop> {
+    fn ray(&self) -> Result<Valuation, Stop> {
         unroll::ray(self.context, self.system(), self.sequence.tuples().map(|place| place.1))
     }
 
-    fn connect(&self, places: &[Place]) -> Result<Option<Advance>, Stop> {
+    fn connect(&self, places: &[Positioned]) -> Result<Option<Advance>, Stop> {
         for place in places {
             self.context.budget.tick(30 * place.1.graph.arrows.len())?;
             if let Some(arrows) = connect::cut(place.1, self.model) {

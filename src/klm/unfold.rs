@@ -9,7 +9,7 @@ use vassal_certificates::proof::{Edge, Label, Node, Premise, Slot, Step, Unfold,
 use super::goal::{Context, Item};
 use super::pump::{Unfolding, Vertex};
 use super::saturate;
-use super::sequence::{Pin, Place, Segment, Sequence, Tuple};
+use super::sequence::{Pin, Positioned, Segment, Sequence, Tuple};
 use crate::arith::Int;
 use crate::net::graph::{Arrow, End, Graph};
 use crate::proof::{fact, farkas};
@@ -37,7 +37,12 @@ pub fn exits(pins: &FxHashMap<Var, Pin>, tuple: &Tuple, tree: &Unfolding) -> (Ve
 }
 
 /// Pins the origin to the root, and unfolds the tuple at `position`.
-pub fn unfold(context: &Context, sequence: &Rc<Sequence>, (position, tuple): Place, tree: &Unfolding) -> Vec<Item> {
+pub fn unfold(
+    context: &Context,
+    sequence: &Rc<Sequence>,
+    (position, tuple): Positioned,
+    tree: &Unfolding,
+) -> Vec<Item> {
     let (exits, against) = exits(&sequence.pins(), tuple, tree);
     let (id, direction, (origin, far)) = (context.labels.fresh(), tree.direction, tuple.ends(tree.direction));
     let cover = tree.cover;

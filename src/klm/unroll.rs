@@ -11,7 +11,7 @@ use super::sequence::Tuple;
 use crate::arith::Int;
 use crate::budget::Stop;
 use crate::net::graph::Arrow;
-use crate::proof::{Conjunction, Form, Model};
+use crate::proof::{Conjunction, Form, Valuation};
 
 /// With more bounded edges than this, their bounds are not computed one by one.
 pub const FEW_EDGES: usize = 24;
@@ -21,7 +21,7 @@ pub fn ray<'a>(
     context: &Context,
     system: &Conjunction,
     tuples: impl IntoIterator<Item = &'a Tuple>,
-) -> Result<Model, Stop> {
+) -> Result<Valuation, Stop> {
     let mut ray = system.largest_support(context.budget)?;
     for tuple in tuples {
         // A loop with no effect is in no row.
@@ -32,7 +32,7 @@ pub fn ray<'a>(
 }
 
 /// The edges that the homogeneous system does not use.
-pub fn bounded(tuple: &Tuple, ray: &Model) -> Vec<Arrow> {
+pub fn bounded(tuple: &Tuple, ray: &Valuation) -> Vec<Arrow> {
     tuple.graph.arrows.iter().filter(|arrow| ray.get(tuple.count(arrow.edge)).is_zero()).copied().collect()
 }
 

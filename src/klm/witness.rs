@@ -11,7 +11,7 @@ use crate::arith::Int;
 use crate::budget::Stop;
 use crate::net::Word;
 use crate::net::graph::{Arrow, Parikh, add_counts, at};
-use crate::proof::Model;
+use crate::proof::Valuation;
 
 /// A path for each tuple with an edge, by its position in the sequence.
 pub type Paths = FxHashMap<usize, Word<Arrow>>;
@@ -24,7 +24,7 @@ pub struct Pumps {
 }
 
 /// Joins the paths with the steps and schemes between them, if the result fires from the solution's start.
-pub fn assemble(context: &Context, sequence: &Sequence, model: &Model, mut paths: Paths) -> Option<Witness> {
+pub fn assemble(context: &Context, sequence: &Sequence, model: &Valuation, mut paths: Paths) -> Option<Witness> {
     let mut word = Word::default();
     for (position, segment) in sequence.segments.iter().enumerate() {
         word.append(match &segment.kind {
@@ -45,7 +45,7 @@ pub fn assemble(context: &Context, sequence: &Sequence, model: &Model, mut paths
 pub fn of_normal(
     context: &Context,
     sequence: &Sequence,
-    (model, ray): (&Model, &Model),
+    (model, ray): (&Valuation, &Valuation),
     pumps: &FxHashMap<usize, Pumps>,
 ) -> Result<Witness, Stop> {
     let mut base = model.clone();
@@ -84,7 +84,7 @@ pub fn of_normal(
 }
 
 /// An `r` with `r·φ₀ > ψ_u + ψ_v`, and on unbounded counters `r·m₀ + Δu > 0` and `r·n₀ − Δv > 0`.
-fn least_r(context: &Context, tuple: &Tuple, ray: &Model, Pumps { up, down }: &Pumps) -> Int {
+fn least_r(context: &Context, tuple: &Tuple, ray: &Valuation, Pumps { up, down }: &Pumps) -> Int {
     let mut counts = Parikh::default();
     add_counts(up, &Int::ONE, &mut counts);
     add_counts(down, &Int::ONE, &mut counts);

@@ -88,6 +88,15 @@ fn small(value: &BigInt) -> Option<i64> {
 }
 
 /// `None` if a number is too large.
-pub(super) fn vector(sum: &Sum<Counter>) -> Option<Vector> {
-    sum.terms().iter().map(|(counter, value)| Some((counter.index(), small(value)?))).collect()
+pub(super) fn append(sum: &Sum<Counter>, entries: &mut Vector) -> Option<()> {
+    entries.reserve(sum.terms().len());
+    for (counter, value) in sum.terms() {
+        entries.push((counter.index(), small(value)?));
+    }
+    Some(())
+}
+
+fn vector(sum: &Sum<Counter>) -> Option<Vector> {
+    let mut entries = Vec::new();
+    append(sum, &mut entries).map(|()| entries)
 }

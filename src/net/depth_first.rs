@@ -23,6 +23,12 @@ impl<'a> DepthFirst<'a> {
         Self { marking, seen, path: Vec::new(), untried: Vec::new(), has_overflowed: false }
     }
 
+    /// Goes on with another goal. `initial` is the marking that the search began at, with that goal.
+    pub fn aim_at(&mut self, mut initial: Marking<'a>) {
+        initial.fire_all(self.path.iter().map(|&transition| (transition, 1)));
+        self.marking = initial;
+    }
+
     pub fn path(&self) -> &[usize] {
         &self.path
     }
@@ -46,8 +52,11 @@ impl<'a> DepthFirst<'a> {
             }
         }
         let Some((transition, depth)) = self.untried.pop() else { return Ok(false) };
-        self.path.drain(depth..).rev().for_each(|last| self.marking.fire(last, -1));
-        self.marking.fire(transition, 1);
+        if depth == self.path.len() {
+            self.marking.fire(transition, 1);
+        } else {
+            self.marking.fire_all(self.path.drain(depth..).rev().map(|last| (last, -1)).chain([(transition, 1)]));
+        }
         self.path.push(transition);
         self.marking.charge(4 + 3 * transitions.len(), budget)?;
         Ok(true)

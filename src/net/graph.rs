@@ -12,7 +12,7 @@ use vassal_certificates::{Counter, Net, TransitionId};
 
 use super::{Letter, Vass, Word};
 use crate::arith::Int;
-use crate::proof::Model;
+use crate::proof::Valuation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Arrow {
@@ -52,7 +52,7 @@ impl End {
         at(self.point, counter)
     }
 
-    pub fn vector(self, vass: &Vass, model: &Model) -> Vec<Int> {
+    pub fn vector(self, vass: &Vass, model: &Valuation) -> Vec<Int> {
         (0..vass.dimension).map(|counter| model.get(self.counter(counter))).collect()
     }
 }

@@ -290,7 +290,8 @@ impl KarpMiller {
     fn exceeded(&self, parent: usize, levels: &Levels, budget: &Budget) -> Result<Vec<usize>, Stop> {
         let (digest, mut work) = (Digest::of(levels), levels.len());
         let has_lighter = |&node: &usize| self.nodes[self.nodes[node].lightest as usize].digest.weight < digest.weight;
-        let ancestors = self.branch(parent).take(self.lookback).take_while(has_lighter).inspect(|_| work += 1);
+        let each = digest.weight.1.weight();
+        let ancestors = self.branch(parent).take(self.lookback).take_while(has_lighter).inspect(|_| work += each);
         let likely = ancestors.filter(|&node| self.nodes[node].digest.may_be_below(&digest));
         let exceeded: Vec<_> = likely.filter(|&node| is_below(self.levels(node), levels)).collect();
         budget.tick(work + 2 * exceeded.len() * levels.len())?;

@@ -24,7 +24,24 @@ pub struct Marking<'a> {
     /// One bit for each place that differs from the initial marking.
     moved: Vec<u64>,
     scratch: Vec<Entry>,
+    pending: Pending,
     work: usize,
+}
+
+/// Changes of tokens that are summed before any is made.
+#[derive(Clone, Default)]
+struct Pending {
+    /// By place, once there has been any.
+    changes: Vec<i64>,
+    /// Every place that has a change, some of them more than once.
+    places: Vec<usize>,
+}
+
+impl Pending {
+    fn add(&mut self, place: usize, change: i64) {
+        self.places.extend((self.changes[place] == 0).then_some(place));
+        self.changes[place] += change;
+    }
 }
 
 impl<'a> Marking<'a> {
@@ -42,6 +59,7 @@ impl<'a> Marking<'a> {
             hashes,
             moved: vec![0; net.places().div_ceil(64)],
             scratch: Vec::new(),
+            pending: Pending::default(),
             work: net.size() + goal.size(),
         }
     }
@@ -109,29 +127,68 @@ impl<'a> Marking<'a> {
 
     /// How often in a row a transition can fire.
     pub fn most_firings(&self, transition: usize) -> i64 {
-        if !self.is_enabled(transition) {
-            return 0;
-        }
+        if self.is_enabled(transition) { self.most_firings_from(|place| self.tokens[place], transition) } else { 0 }
+    }
+
+    /// The same from tokens that enable it.
+    fn most_firings_from(&self, tokens: impl Fn(usize) -> i64, transition: usize) -> i64 {
         let mut needs = self.net.need[transition].iter();
         let most = self.net.effect[transition].iter().map(|&(place, change)| {
             let need = if change < 0 { needs.find(|entry| entry.0 == place).map_or(0, |entry| entry.1) } else { 0 };
-            self.most_rounds(place, need, change)
+            most_rounds(tokens(place), self.goal.capacity, need, change)
         });
         most.min().unwrap_or(1)
     }
 
     /// How often one place allows a word with this need and change to be repeated.
     pub fn most_rounds(&self, place: usize, need: i64, change: i64) -> i64 {
-        let tokens = self.tokens[place];
-        match change {
-            _ if tokens < need => 0,
-            0 => i64::MAX,
-            // Nearly all arcs have weight 1, and a division costs as much as the rest of a firing.
-            1 => self.goal.capacity - tokens,
-            -1 => tokens - need + 1,
-            2.. => (self.goal.capacity - tokens) / change,
-            _ => (tokens - need) / -change + 1,
-        }
+        most_rounds(self.tokens[place], self.goal.capacity, need, change)
+    }
+
+    /// Moves to where a run from the initial marking ends, after cutting each of its batches down to what can fire.
+    pub fn replay(&mut self, run: &mut Vec<(usize, i64)>) {
+        self.at_once(|marking, pending| {
+            let moved =
+                marking.moved.iter().enumerate().flat_map(|(at, &word)| ones(word).map(move |bit| 64 * at + bit));
+            moved.for_each(|place| pending.add(place, marking.initial[place] - marking.tokens[place]));
+            let mut work = marking.moved.len();
+            run.retain_mut(|(transition, times)| {
+                let (need, effect) = (&marking.net.need[*transition], &marking.net.effect[*transition]);
+                let tokens = |place: usize| marking.tokens[place] + pending.changes[place];
+                let is_enabled = need.iter().all(|&(place, need)| tokens(place) >= need);
+                *times = if is_enabled { marking.most_firings_from(tokens, *transition).min(*times) } else { 0 };
+                effect.iter().for_each(|&(place, change)| pending.add(place, change * *times));
+                work += 4 + need.len() + 3 * effect.len();
+                *times > 0
+            });
+            work
+        });
+    }
+
+    /// Does what [`Self::fire`] would for each batch in turn.
+    pub fn fire_all(&mut self, batches: impl IntoIterator<Item = (usize, i64)>) {
+        self.at_once(|marking, pending| {
+            let mut work = 0;
+            for (transition, times) in batches {
+                let effect = &marking.net.effect[transition];
+                effect.iter().for_each(|&(place, change)| pending.add(place, change * times));
+                work += 2 * effect.len();
+            }
+            work
+        });
+    }
+
+    /// Makes the changes that `sum` adds up; it returns its work. Only their total passes through the enabled
+    /// transitions and the distances, which is far cheaper where places have many takers.
+    fn at_once(&mut self, sum: impl FnOnce(&Self, &mut Pending) -> usize) {
+        let (mut pending, mut changes) = (std::mem::take(&mut self.pending), std::mem::take(&mut self.scratch));
+        pending.changes.resize(self.tokens.len(), 0);
+        self.work += sum(self, &mut pending);
+        let totals = pending.places.drain(..).map(|place| (place, std::mem::take(&mut pending.changes[place])));
+        changes.extend(totals.filter(|entry| entry.1 != 0));
+        self.add(&changes);
+        changes.clear();
+        (self.pending, self.scratch) = (pending, changes);
     }
 
     /// The caller makes sure that it can fire so often. A negative number takes firings back.
@@ -212,6 +269,18 @@ impl<'a> Marking<'a> {
     /// Moves back to the initial marking.
     pub fn reset(&mut self) {
         self.unpack(&[]);
+    }
+}
+
+fn most_rounds(tokens: i64, capacity: i64, need: i64, change: i64) -> i64 {
+    match change {
+        _ if tokens < need => 0,
+        0 => i64::MAX,
+        // Nearly all arcs have weight 1, and a division costs as much as the rest of a firing.
+        1 => capacity - tokens,
+        -1 => tokens - need + 1,
+        2.. => (capacity - tokens) / change,
+        _ => (tokens - need) / -change + 1,
     }
 }
 

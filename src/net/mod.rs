@@ -2,6 +2,7 @@
 
 mod bounds;
 mod condition;
+mod cone;
 mod dead;
 mod depth_first;
 mod enabled;
@@ -30,6 +31,7 @@ mod vass;
 mod word;
 
 pub use condition::Condition;
+pub use cone::{Polarity, cone};
 pub use depth_first::DepthFirst;
 pub use float_equation::FloatEquation;
 pub use goal::{Gate, Goal};
@@ -43,6 +45,6 @@ pub use schedule::{Counts, Pace};
 pub use shorten::shorten;
 pub use slice::Slice;
 pub use state_equation::Unknown;
-pub use task::{Answer, ForAll, ForOne, Submit, Task};
+pub use task::{Candidate, ForAll, ForOne, Submit, Task};
 pub use vass::{Action, Vass};
 pub use word::{Factor, Letter, Word};

@@ -1,18 +1,17 @@
 //! A net with its sources, in the form that the quick engines read. It is built once for all queries and threads.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use vassal_certificates::Problem;
 use vassal_certificates::proof::{Direction, Edge};
 
 use super::bounds::Bounds;
-use super::condition::{Condition, vector};
+use super::condition::{Condition, append};
 use super::dead::Dead;
 use super::float_equation::FloatEquation;
 use super::flows::Flows;
 use super::invariants::Invariants;
 use super::petri::{Entry, PetriNet, merged};
-
 use super::state_equation::LiveArcs;
 use crate::lists::{Lists, Table};
 
@@ -22,7 +21,7 @@ pub struct PreparedNet {
     pub source_state: usize,
     pub target_state: usize,
     /// The places are the counters, and then the states if there are several. Transitions keep their numbers.
-    pub petri: PetriNet,
+    pub petri: Arc<PetriNet>,
     /// The states that each transition leaves and enters.
     ends: Vec<(u32, u32)>,
     pub source: Condition,
@@ -52,8 +51,10 @@ impl PreparedNet {
         let net = problem.net();
         let (counters, states) = (net.counters().len(), net.states().len());
         let (mut needs, mut effects) = (Table::default(), Table::default());
+        let (mut need, mut effect) = (Vec::new(), Vec::new());
         for transition in net.transitions() {
-            let (mut need, mut effect) = (vector(&transition.guard)?, vector(&transition.effect)?);
+            append(&transition.guard, &mut need)?;
+            append(&transition.effect, &mut effect)?;
             if states > 1 {
                 let (from, to) = (counters + transition.from.index(), counters + transition.to.index());
                 need.push((from, 1));
@@ -61,8 +62,9 @@ impl PreparedNet {
                 effect = merged(effect, |a, b| a + b);
             }
             need.extend(effect.iter().filter(|entry| entry.1 < 0).map(|&(place, change)| (place, -change)));
-            needs.push(merged(need, i64::max));
-            effects.push(effect);
+            need = merged(need, i64::max);
+            needs.push(need.drain(..));
+            effects.push(effect.drain(..));
         }
         let petri = PetriNet::new(counters + if states > 1 { states } else { 0 }, needs, effects);
         let ends = net.transitions().iter().map(|transition| (transition.from.0, transition.to.0)).collect();
@@ -85,7 +87,7 @@ impl PreparedNet {
             states,
             source_state: way[0],
             target_state: way[1],
-            petri,
+            petri: Arc::new(petri),
             ends,
             sources: Bounds::new(counters, &source),
             source,

@@ -1,4 +1,5 @@
-//! Structural reductions. Each keeps the answer, and each run of the result stands for a run of the original.
+//! Structural reductions for the searches. Each keeps the answer, and each run of the result stands for a run of the
+//! original. They join transitions, so unlike a quotient's contraction they carry no refutation back.
 
 use std::sync::Arc;
 
@@ -6,7 +7,7 @@ use vassal_certificates::proof::Direction;
 
 use super::bounds::Bounds;
 use super::goal::ranges;
-use super::{Condition, Entry, Goal, PetriNet, PreparedNet, Vector, Word, entry, merged};
+use super::{Condition, Entry, Goal, PetriNet, Polarity, PreparedNet, Vector, Word, cone, entry, merged};
 use crate::arith::Int;
 use crate::lists::{Lists, Table};
 
@@ -82,21 +83,6 @@ impl Transitions {
     }
 }
 
-/// Which changes of a place can bring the goal nearer.
-#[derive(Clone, Copy, Default)]
-struct Polarity {
-    more: bool,
-    fewer: bool,
-    /// Whether the place is empty all over the goal.
-    empty: bool,
-}
-
-impl Polarity {
-    fn is_none(self) -> bool {
-        !self.more && !self.fewer
-    }
-}
-
 impl Reduct {
     /// The live transitions, read in `direction` from `start`. `None` if its box, `bounds`, is empty.
     ///
@@ -113,6 +99,12 @@ impl Reduct {
         let mut tallies = vec![None; net.counters];
         conditions.extend(bounds.ties.iter().map(|&tie| tallied(&start.conjuncts()[tie], &mut tallies, &mut initial)));
 
+        // Forward from one marking, the prepared net has found the dead transitions already.
+        let is_exact = direction == Direction::Forward && (0..net.counters).all(|c| bounds.fixed(c).is_some());
+        if is_exact && initial.len() == net.places() && !net.dead.is_live.contains(&false) {
+            let origins = (0..net.transitions()).map(Origin::Transition).collect();
+            return Some(Self { net: net.petri.clone(), initial, origins, conditions, is_reduced: false });
+        }
         let mut transitions = Transitions::with_room_for(&net.petri);
         for transition in (0..net.transitions()).filter(|&transition| net.dead.is_live[transition]) {
             let need = net.petri.arcs(transition).map(|arc| (arc.other, arc.need(direction))).filter(|e| e.1 != 0);
@@ -129,8 +121,6 @@ impl Reduct {
             }
         }
         let reduct = transitions.finish(initial, conditions);
-        // Forward from one marking, the prepared net has found the dead transitions already.
-        let is_exact = direction == Direction::Forward && (0..net.counters).all(|c| bounds.fixed(c).is_some());
         Some(if is_exact { reduct } else { reduct.without_dead() })
     }
 
@@ -210,7 +200,7 @@ impl Reduct {
             polarities[place].more |= factor > 0;
             polarities[place].fewer |= factor < 0;
         }
-        goal.emptied().for_each(|place| polarities[place].empty = true);
+        goal.emptied().for_each(|place| polarities[place].is_empty = true);
         let mut reduct = self.sliced(&polarities);
         if let Some(smaller) = reduct.without_free_places(&polarities) {
             reduct = smaller.sliced(&polarities);
@@ -230,17 +220,10 @@ impl Reduct {
     fn sliced(&self, polarities: &[Polarity]) -> Self {
         let (net, ranges) = (&self.net, ranges(&self.net, &self.initial));
         let may_lack = |&(place, need): &Entry| ranges[place].0 < need;
-        let (mut polarities, mut kept) = (polarities.to_vec(), vec![false; net.transitions()]);
-        let mut pending: Vec<_> = (0..net.places()).filter(|&place| !polarities[place].is_none()).collect();
-        while let Some(place) = pending.pop() {
-            for &(transition, change) in &net.changed_by[place] {
-                let helps = if change > 0 { polarities[place].more } else { polarities[place].fewer };
-                if helps && !std::mem::replace(&mut kept[transition], true) {
-                    let needed = net.need[transition].iter().filter(|entry| may_lack(entry)).map(|entry| entry.0);
-                    pending.extend(needed.filter(|&needed| !std::mem::replace(&mut polarities[needed].more, true)));
-                }
-            }
-        }
+        let (mut polarities, changes) = (polarities.to_vec(), |place: usize| net.changed_by[place].iter().copied());
+        let lacks =
+            |transition: usize| net.need[transition].iter().filter(|entry| may_lack(entry)).map(|entry| entry.0);
+        let kept = cone(&mut polarities, net.transitions(), changes, (lacks, Polarity::MORE));
         if !self.is_worth_copying(kept.iter().filter(|kept| !**kept).count()) {
             return self.clone();
         }
@@ -272,7 +255,7 @@ impl Reduct {
         let (mut pairs, mut removed) = (Vec::new(), 0);
         for (place, polarity) in polarities.iter().enumerate() {
             let (needs, changes) = (&net.needed_by[place], &net.changed_by[place]);
-            let passing = !changes.is_empty() && self.initial[place] == 0 && (polarity.is_none() || polarity.empty);
+            let passing = !changes.is_empty() && self.initial[place] == 0 && (polarity.is_none() || polarity.is_empty);
             if stale[place] || !passing || needs.iter().chain(changes).any(|entry| entry.1.abs() != 1) {
                 continue;
             }
@@ -310,7 +293,8 @@ impl Reduct {
             light && need[t].len() + effect[t].len() <= MOST_ARCS
         };
         // A token that may stay on the place makes the joined run fire one transition more or less.
-        let harmless = |t: usize| polarities[place].empty || effect[t].iter().all(|entry| !polarities[entry.0].fewer);
+        let harmless =
+            |t: usize| polarities[place].is_empty || effect[t].iter().all(|entry| !polarities[entry.0].fewer);
         let eager = |&t: &usize| need[t].len() == 1 && harmless(t);
         let patient = |&t: &usize| {
             let others = effect[t].iter().filter(|entry| entry.0 != place);

@@ -12,10 +12,10 @@ use crate::budget::{Budget, Stop};
 use crate::proof::Statistics;
 
 /// A smaller net has no quotient: its proofs are quick, and plainer without one.
-const LEAST_REDUCED: usize = 200;
+const LEAST_CONTRACTED: usize = 200;
 
 /// An engine that searches for one query.
-pub type ForOne = fn(&Task, &Budget) -> Result<Option<Answer>, Stop>;
+pub type ForOne = fn(&Task, &Budget) -> Result<Option<Candidate>, Stop>;
 /// An engine that searches for all the queries of a shared net.
 pub type ForAll = fn(&[Arc<Task>], Submit, &Budget) -> Result<(), Stop>;
 
@@ -120,12 +120,12 @@ impl Task {
         Some(slice)
     }
 
-    /// The net's reduced quotient for this target, if that halves the product of places and entries.
+    /// The net's contracted quotient for this target, if that halves the product of places and entries.
     pub fn quotient(&self) -> Option<&Quotient> {
-        let (net, target) = self.prepared().filter(|(net, _)| net.petri.size() >= LEAST_REDUCED)?;
+        let (net, target) = self.prepared().filter(|(net, _)| net.petri.size() >= LEAST_CONTRACTED)?;
         let is_small =
             |places, size| 2.0 * places as f64 * size as f64 <= net.places() as f64 * net.petri.size() as f64;
-        self.quotient.get_or_init(|| Quotient::reduced(net, target, is_small)).as_ref()
+        self.quotient.get_or_init(|| Quotient::contracted(net, target, is_small)).as_ref()
     }
 
     /// Whether [`Self::quotient`] costs nothing any more.
@@ -145,12 +145,12 @@ impl Task {
 }
 
 /// A proof that is still to be checked.
-pub struct Answer {
+pub struct Candidate {
     pub proof: Proof,
     pub statistics: Statistics,
 }
 
-impl From<Proof> for Answer {
+impl From<Proof> for Candidate {
     fn from(proof: Proof) -> Self {
         let mut statistics = Statistics::default();
         if let Proof::Refutation(steps) = &proof {

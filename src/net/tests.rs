@@ -41,6 +41,34 @@ fn a_marking_keeps_up_with_its_goal() {
 }
 
 #[test]
+fn a_replay_ends_where_firing_its_batches_does() {
+    let rng = &mut Rng::with_seed(4);
+    let slices = (0..1000).filter_map(|seed| task(&random_finite_problem(seed)).slice(Forward));
+    let mut firings = 0;
+    for slice in slices.filter(|slice| slice.net.transitions() > 0) {
+        let mut replayed = slice.marking();
+        for _ in 0..4 {
+            let mut run = Vec::from_iter((0..8).map(|_| (rng.usize(..slice.net.transitions()), rng.i64(1..4))));
+            let (mut fired, mut possible) = (slice.marking(), Vec::new());
+            for &(transition, times) in &run {
+                let times = times.min(fired.most_firings(transition));
+                fired.fire(transition, times);
+                possible.extend((times > 0).then_some((transition, times)));
+            }
+            replayed.replay(&mut run);
+            let state = |at: &Marking| (at.tokens().to_vec(), at.hash(), at.distance(), at.enabled().len());
+            assert_eq!((state(&replayed), &run), (state(&fired), &possible));
+            replayed.fire_all(run.iter().rev().map(|&(transition, times)| (transition, -times)));
+            assert_eq!(state(&replayed), state(&slice.marking()));
+            replayed.fire_all(run.iter().copied());
+            assert_eq!(state(&replayed), state(&fired));
+            firings += run.len();
+        }
+    }
+    assert!(firings > 1000, "{firings}");
+}
+
+#[test]
 fn a_marking_keeps_up_where_places_have_many_takers() {
     for_seeds(200, |rng| {
         let mut arcs = || merged((0..4).map(|_| (rng.usize(..12), 1)).collect(), |a, b| a + b);

@@ -8,6 +8,8 @@ use crate::net::{ForAll, ForOne};
 use crate::{engines, klm};
 
 const FEW_COUNTERS: usize = 12;
+/// More arcs delay no engine further. With many queries open, the last ones would otherwise wait for minutes.
+const MOST_DELAYING_ARCS: u64 = 400_000;
 
 #[derive(Clone, Copy)]
 pub struct Entry<F> {
@@ -21,6 +23,11 @@ pub struct Entry<F> {
 }
 
 impl<F> Entry<F> {
+    /// Its clock before its first turn.
+    pub fn start(&self, arcs: u64) -> u64 {
+        self.delay * arcs.min(MOST_DELAYING_ARCS)
+    }
+
     /// Whether its refutations list markings. One that is too long for a check with the default limits is dropped,
     /// so that it does not stand in the way of a shorter proof.
     pub fn enumerates(&self) -> bool {
@@ -34,24 +41,28 @@ const fn entry<F>(name: &'static str, run: F, share: u64, delay: u64) -> Entry<F
 
 const KLM: Entry<ForOne> = entry("klm", klm::klm::<true>, 1, 64);
 
-const FOR_ONE: [Entry<ForOne>; 12] = [
+const FOR_ONE: [Entry<ForOne>; 13] = [
     entry("walk", engines::walk, 3, 4),
-    entry("equation", engines::equation, 5, 2),
-    entry("search", engines::search, 4, 6),
+    entry("equation", engines::equation, 6, 2),
+    entry("search", engines::search, 6, 6),
     entry("directed", engines::directed, 2, 12),
-    entry("guess", engines::guess, 2, 16),
+    entry("width", engines::width, 3, 16),
+    entry("guess", engines::guess, 3, 16),
     entry("polyhedra", engines::polyhedra, 1, 32),
     entry("loops", engines::loops, 1, 32),
     entry("meet", engines::meet, 1, 32),
     entry("unfold", engines::unfold, 1, 16),
-    entry("backward", engines::backward, 1, 32),
-    entry("ic3", engines::ic3, 1, 32),
+    entry("backward", engines::backward, 1, 16),
+    entry("ic3", engines::ic3, 2, 32),
     KLM,
 ];
 
 /// Each open query gives these their share.
-const FOR_ALL: [Entry<ForAll>; 2] =
-    [entry("walk", engines::walk_for_all, 2, 0), entry("explore", engines::explore, 2, 4)];
+const FOR_ALL: [Entry<ForAll>; 3] = [
+    entry("walk", engines::walk_for_all, 2, 0),
+    entry("explore", engines::explore, 2, 4),
+    entry("width", engines::width_for_all, 2, 16),
+];
 
 /// The names that [`Options::only`] may hold.
 pub(crate) fn engine_names() -> impl Iterator<Item = &'static str> {
@@ -82,9 +93,9 @@ pub fn for_one(problem: &Problem, options: &Options) -> Vec<Entry<ForOne>> {
     entries
 }
 
-/// The engines that work for all of so many queries. One query has its own walks.
+/// The engines that work for all of so many queries. One query has its own searches for a run.
 pub fn for_all(queries: usize, options: &Options) -> impl Iterator<Item = Entry<ForAll>> {
-    FOR_ALL.into_iter().filter(move |entry| is_wanted(options, entry.name) && (queries > 1 || entry.name != "walk"))
+    FOR_ALL.into_iter().filter(move |entry| is_wanted(options, entry.name) && (queries > 1 || entry.name == "explore"))
 }
 
 /// The engines that are best on problems of this kind, with larger shares. The first of them goes first.

@@ -1,6 +1,7 @@
 //! Runs the engines for a batch of queries, under the caller's limits.
 
 mod batch;
+mod handover;
 mod list;
 mod options;
 mod outcome;

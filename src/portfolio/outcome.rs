@@ -6,7 +6,7 @@ use std::time::Duration;
 use vassal_certificates::{Certificate, Problem, Verdict};
 use vassal_checker::Cost;
 
-use crate::net::Answer;
+use crate::net::Candidate;
 use crate::proof::Statistics;
 
 /// The end of a search.
@@ -47,7 +47,7 @@ impl fmt::Display for Limit {
 /// A verdict with a proof that the checker has accepted.
 pub struct Solution {
     pub(super) problem: Problem,
-    pub(super) answer: Answer,
+    pub(super) answer: Candidate,
     pub(super) engine: &'static str,
     pub(super) solve_time: Duration,
     pub(super) check_time: Duration,

@@ -11,7 +11,7 @@ use super::list::Entry;
 use super::outcome::Solution;
 use super::turns::{Player, Team, Turns};
 use crate::budget::Budget;
-use crate::net::{Answer, ForAll, ForOne, Task};
+use crate::net::{Candidate, ForAll, ForOne, Task};
 
 #[derive(Clone)]
 pub struct Referee {
@@ -30,7 +30,7 @@ impl Referee {
                 referee.judge(&entry, &task, answer);
             }
         };
-        Player { name: entry.name, share: entry.share, clock: entry.delay * arcs, game: Box::new(game) }
+        Player { name: entry.name, share: entry.share, clock: entry.start(arcs), game: Box::new(game) }
     }
 
     /// Each check is a player too, so that several can run at one time.
@@ -45,10 +45,10 @@ impl Referee {
             // Being stopped is one of its ways to end.
             let _ = (entry.run)(&team.tasks, &submit, budget);
         };
-        Player { name, share: entry.share, clock: entry.delay * arcs, game: Box::new(game) }
+        Player { name, share: entry.share, clock: entry.start(arcs), game: Box::new(game) }
     }
 
-    fn judge<F>(&self, entry: &Entry<F>, task: &Task, answer: Answer) {
+    fn judge<F>(&self, entry: &Entry<F>, task: &Task, answer: Candidate) {
         let (engine, solve_time, mut limits) = (entry.name, self.start.elapsed(), Limits::default());
         limits.cancel = task.closed.clone();
         // The caller's limits watch the check too, so it needs none of its own.

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::handover::{Binding, Thread};
 use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::net::Task;
 
@@ -15,8 +16,9 @@ const STACK_BYTES: usize = 16 << 20;
 /// A team's shares grow with its open tasks, up to so many.
 pub const MOST_TASKS: usize = 16;
 
-/// An engine's shares grow to at most this multiple with its wins.
+/// An engine's shares grow to at most this multiple with its wins, until its clock shows so many times that of the last.
 const MOST_FAVOUR: u64 = 3;
+const FAVOUR_LASTS: u64 = 3;
 
 /// Players that work for the same tasks, and that end together.
 pub struct Team {
@@ -60,13 +62,17 @@ struct Seat {
     team: Arc<Team>,
     name: &'static str,
     clock: u64,
-    /// The multiple of its share that it gets.
+    /// The multiple of its share that it gets, and the clock at which that ends.
     favour: u64,
+    favour_ends: u64,
     is_running: bool,
     /// It also tells the seats apart.
     wake: Arc<Condvar>,
     /// Until its first turn a player has no thread, since most queries end before that.
     newcomer: Option<Player>,
+    /// Its thread, once that has had to wait, and what it must undo when it wakes.
+    thread: Option<Thread>,
+    binding: Option<Binding>,
 }
 
 pub struct Turns {
@@ -91,8 +97,9 @@ impl Drop for Ticket {
     fn drop(&mut self) {
         let mut seats = self.turns.lock();
         let position = self.position(&seats);
+        let frees_core = seats[position].is_running;
         self.turns.vacate(&mut seats, position);
-        self.turns.deal(&mut seats);
+        self.turns.deal(&mut seats, frees_core);
     }
 }
 
@@ -106,11 +113,18 @@ impl Ticket {
         self.team.spent.fetch_add(spent, Relaxed);
         let mut seats = self.turns.lock();
         let position = self.position(&seats);
-        seats[position].clock += spent.div_ceil(share * seats[position].favour * self.team.weight().max(1));
-        seats[position].is_running = false;
-        self.turns.deal(&mut seats);
+        let seat = &mut seats[position];
+        seat.clock += spent.div_ceil(share * seat.favour * self.team.weight().max(1));
+        seat.favour = if seat.clock < seat.favour_ends { seat.favour } else { 1 };
+        (seat.is_running, seat.thread) = (false, None);
+        self.turns.deal(&mut seats, true);
+        let position = self.position(&seats);
+        seats[position].thread = Some(Thread::current());
         let waits = |seats: &mut Vec<Seat>| !seats[self.position(seats)].is_running && self.team.weight() > 0;
-        drop(self.wake.wait_while(seats, waits));
+        let mut seats = self.wake.wait_while(seats, waits).unwrap_or_else(PoisonError::into_inner);
+        let position = self.position(&seats);
+        seats[position].binding.take().into_iter().for_each(Binding::undo);
+        drop(seats);
         if self.team.weight() > 0 { Ok(()) } else { Err(Stop::Cancelled) }
     }
 
@@ -147,12 +161,15 @@ impl Turns {
                 name,
                 clock,
                 favour: 1,
+                favour_ends: 0,
                 is_running: false,
                 wake: Arc::default(),
                 newcomer: Some(player),
+                thread: None,
+                binding: None,
             });
         }
-        self.deal(&mut seats);
+        self.deal(&mut seats, false);
     }
 
     /// Makes a team's players stop at their next tick.
@@ -169,10 +186,10 @@ impl Turns {
         }
     }
 
-    /// Gives more time to the seated players of this name. What settled one hard query often settles the next.
+    /// Gives more time to the seated players of this name. What settled one hard query often settles the next soon.
     pub fn favour(&self, name: &str) {
         for seat in self.lock().iter_mut().filter(|seat| seat.name == name && !self.counted) {
-            seat.favour = MOST_FAVOUR.min(seat.favour + 1);
+            (seat.favour, seat.favour_ends) = (MOST_FAVOUR.min(seat.favour + 1), FAVOUR_LASTS * seat.clock);
         }
     }
 
@@ -200,24 +217,32 @@ impl Turns {
         self.left.notify_all();
     }
 
-    /// Gives each free core to the waiting player that is furthest behind.
-    fn deal(self: &Arc<Self>, seats: &mut Vec<Seat>) {
+    /// Gives each free core to the waiting player that is furthest behind. The first may get the caller's own.
+    fn deal(self: &Arc<Self>, seats: &mut Vec<Seat>, mut frees_core: bool) {
         while seats.iter().filter(|seat| seat.is_running).count() < self.cores {
             let waiting = seats.iter_mut().enumerate().filter(|(_, seat)| !seat.is_running && seat.team.weight() > 0);
             let Some((position, seat)) = waiting.min_by_key(|(_, seat)| seat.clock) else { break };
-            seat.is_running = true;
+            let hands_over = std::mem::take(&mut frees_core) && self.cores > 1;
+            (seat.is_running, seat.binding) = (true, seat.thread.filter(|_| hands_over).and_then(Thread::bind));
             seat.wake.notify_one();
-            if seat.newcomer.take().is_some_and(|player| self.start(seat, player).is_err()) {
+            if seat.newcomer.take().is_some_and(|player| self.start(seat, player, hands_over).is_err()) {
                 self.refused.store(true, Relaxed);
                 self.vacate(seats, position);
             }
         }
     }
 
-    fn start(self: &Arc<Self>, seat: &Seat, Player { name, share, game, .. }: Player) -> std::io::Result<()> {
+    fn start(self: &Arc<Self>, seat: &Seat, player: Player, hands_over: bool) -> std::io::Result<()> {
         let (turns, team, wake) = (self.clone(), seat.team.clone(), seat.wake.clone());
-        let thread = std::thread::Builder::new().name(name.into()).stack_size(STACK_BYTES);
-        thread.spawn(move || game(&Ticket { turns, team, wake }.into_budget(share))).map(drop)
+        let thread = std::thread::Builder::new().name(player.name.into()).stack_size(STACK_BYTES);
+        // A new thread starts with the cores of its parent.
+        let binding = hands_over.then(Thread::current).and_then(Thread::bind);
+        let started = thread.spawn(move || {
+            binding.into_iter().for_each(Binding::undo);
+            (player.game)(&Ticket { turns, team, wake }.into_budget(player.share));
+        });
+        binding.into_iter().for_each(Binding::undo);
+        started.map(drop)
     }
 }
 
@@ -243,5 +268,24 @@ mod tests {
         assert_eq!(receiver.recv(), Ok(30));
         turns.dismiss(&team);
         assert!(matches!(receiver.recv(), Ok(9 | 10)));
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn no_player_stays_bound_to_the_core_that_it_was_handed() {
+        let cores = || nix::sched::sched_getaffinity(nix::unistd::gettid()).unwrap();
+        let (turns, (sender, receiver), all) = (Turns::new(2, true), std::sync::mpsc::channel(), cores());
+        let team = Team::new(vec![Arc::new(task(&problem("counters x\n p -> p (1)\n source p(0)\n target p(1)")))]);
+        let player = |_| {
+            let sender = sender.clone();
+            let game = move |budget: &Budget| {
+                let is_free = |_| cores() == all && budget.tick(LONGEST_TURN as usize).is_ok();
+                sender.send((0..50).all(is_free)).unwrap();
+            };
+            (team.clone(), Player { name: "player", share: 1, clock: 0, game: Box::new(game) })
+        };
+        turns.join((0..6).map(player));
+        assert!(receiver.iter().take(6).all(|is_free| is_free));
+        assert_eq!(cores(), all);
     }
 }

@@ -8,9 +8,9 @@ use crate::arith::{Int, Relation, terms};
 
 /// Values of variables. One that is left out is 0.
 #[derive(Clone, Debug, Default)]
-pub struct Model(FxHashMap<Var, Int>);
+pub struct Valuation(FxHashMap<Var, Int>);
 
-impl Model {
+impl Valuation {
     pub fn get(&self, variable: Var) -> Int {
         self.0.get(&variable).cloned().unwrap_or_default()
     }
@@ -35,7 +35,7 @@ impl Model {
     }
 }
 
-impl FromIterator<(Var, Int)> for Model {
+impl FromIterator<(Var, Int)> for Valuation {
     fn from_iter<I: IntoIterator<Item = (Var, Int)>>(values: I) -> Self {
         Self(values.into_iter().filter(|(_, value)| !value.is_zero()).collect())
     }
@@ -65,7 +65,7 @@ impl Form {
         self.terms.binary_search_by_key(&variable, |term| term.0).ok().map(|at| &self.terms[at].1)
     }
 
-    pub fn value(&self, model: &Model) -> Int {
+    pub fn value(&self, model: &Valuation) -> Int {
         self.terms.iter().fold(self.constant.clone(), |sum, (variable, factor)| sum + factor * model.get(*variable))
     }
 
@@ -133,7 +133,7 @@ impl Linear {
         if self.relation == Relation::Eq { Formula::Eq(sum, bound) } else { Formula::Ge(sum, bound) }
     }
 
-    pub fn holds(&self, model: &Model) -> bool {
+    pub fn holds(&self, model: &Valuation) -> bool {
         let value = self.form.value(model);
         value.is_zero() || self.relation == Relation::Ge && value.is_positive()
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Label, Premise, Slot, Step, Var};
 
-use super::{Form, Labels, Linear, Model, Rows};
+use super::{Form, Labels, Linear, Rows, Valuation};
 use crate::arith::{self, Feasibility, Fraction, Inference, Int, Optimum, Reason, Refutation, Shadow, System, Terms};
 use crate::budget::{Budget, Stop};
 
@@ -21,7 +21,7 @@ pub fn farkas(multipliers: impl IntoIterator<Item = (Premise, i32)>) -> Step {
 }
 
 pub enum Solved {
-    Model(Model),
+    Model(Valuation),
     Refuted(Vec<Step>),
 }
 
@@ -84,7 +84,7 @@ impl Conjunction {
     }
 
     /// An integer solution, if there is one.
-    pub fn model(&self, budget: &Budget) -> Result<Option<Model>, Stop> {
+    pub fn model(&self, budget: &Budget) -> Result<Option<Valuation>, Stop> {
         budget.tick(self.size)?;
         Ok(match arith::solve_integer(&self.system, budget)? {
             Feasibility::Model(values) => Some(self.named(values)),
@@ -93,7 +93,7 @@ impl Conjunction {
     }
 
     /// A solution of the homogeneous system that is positive wherever any solution is.
-    pub fn largest_support(&self, budget: &Budget) -> Result<Model, Stop> {
+    pub fn largest_support(&self, budget: &Budget) -> Result<Valuation, Stop> {
         Ok(self.named(arith::largest_support(&self.system, budget)?))
     }
 
@@ -113,7 +113,7 @@ impl Conjunction {
         arith::shadow(&self.system, &kept.iter().map(|variable| self.columns[variable]).collect::<Vec<_>>(), budget)
     }
 
-    fn named(&self, values: Vec<Int>) -> Model {
+    fn named(&self, values: Vec<Int>) -> Valuation {
         self.variables.iter().copied().zip(values).collect()
     }
 

@@ -11,7 +11,7 @@ use std::cell::Cell;
 use vassal_certificates::proof::Label;
 
 pub use facts::Facts;
-pub use form::{Form, Linear, Model};
+pub use form::{Form, Linear, Valuation};
 pub use linear::{Conjunction, Constraint, Solved, fact, farkas};
 pub use statistics::Statistics;
 pub use summary::{Cited, Part, Rows, Summarized, Summary};

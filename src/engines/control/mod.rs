@@ -3,8 +3,8 @@
 //! It is what the engines for small nets and large numbers work on. A Petri net keeps its control in places, and
 //! only here do its loops show as cycles.
 
+mod configurations;
 mod proof;
-mod space;
 mod test;
 
 use std::rc::Rc;
@@ -17,8 +17,8 @@ use crate::arith::{Int, Terms};
 use crate::budget::{Budget, Stop};
 use crate::net::graph::{Arrow, Graph};
 use crate::net::{Action, Task, Vass, Word};
+pub use configurations::Configurations;
 pub use proof::{Leg, unfolding};
-pub use space::Space;
 pub use test::Test;
 
 pub const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
@@ -51,7 +51,7 @@ pub struct Control<'a> {
     /// By direction and transition, on the free counters.
     actions: [Vec<Action>; 2],
     /// The other counters, and the state and their values at each node.
-    tracked: Option<(Vec<usize>, Space)>,
+    tracked: Option<(Vec<usize>, Configurations)>,
 }
 
 impl<'a> Control<'a> {
@@ -94,8 +94,8 @@ impl<'a> Control<'a> {
         actions: &[Action],
         root: &[Int],
         budget: &Budget,
-    ) -> Result<Result<(Space, Graph), usize>, Stop> {
-        let (mut space, mut arrows) = (Space::new(root.len()), Vec::new());
+    ) -> Result<Result<(Configurations, Graph), usize>, Stop> {
+        let (mut space, mut arrows) = (Configurations::new(root.len()), Vec::new());
         let mut values = vec![FxHashSet::default(); root.len()];
         space.push(self.ends[0][0].0, root, None);
         for number in 0..=MOST_NODES {
@@ -124,7 +124,7 @@ impl<'a> Control<'a> {
         Ok(Err((0..values.len()).max_by_key(|position| values[*position].len()).unwrap_or(0)))
     }
 
-    fn refined(self, task: &'a Task, tracked: Vec<usize>, space: Space, graph: &Graph) -> Option<Self> {
+    fn refined(self, task: &'a Task, tracked: Vec<usize>, space: Configurations, graph: &Graph) -> Option<Self> {
         let free: Vec<_> =
             self.free.iter().copied().filter(|counter| tracked.binary_search(counter).is_err()).collect();
         let [source, target] =

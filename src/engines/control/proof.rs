@@ -5,7 +5,7 @@ use std::rc::Rc;
 use vassal_certificates::proof::{Direction, Label, Node, Premise, Proof, Slot, Step, Unfold, Var};
 use vassal_certificates::{Counter, Formula};
 
-use super::{Control, Space};
+use super::{Configurations, Control};
 use crate::arith::Int;
 use crate::budget::{Budget, Stop};
 use crate::net::graph::{Arrow, End, Graph, at};
@@ -102,7 +102,7 @@ pub fn unfolding(
     control: &Control,
     direction: Direction,
     counters: &[usize],
-    space: &Space,
+    space: &Configurations,
     exits: Vec<Node>,
     budget: &Budget,
 ) -> Result<Option<Vec<Step>>, Stop> {

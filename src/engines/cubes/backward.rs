@@ -14,7 +14,7 @@ use super::space::Cube;
 use super::target::{Search, Sums, split};
 use super::{Context, Halt, proof};
 use crate::budget::{Budget, MILLISECOND, Stop};
-use crate::net::{Answer, Task};
+use crate::net::{Candidate, Task};
 
 /// How many of a piece's ancestors are tested, to see if it is still wanted.
 const ANCESTORS: usize = 32;
@@ -33,7 +33,7 @@ enum Widening {
     Guess,
 }
 
-pub fn backward(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn backward(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     super::run(task, budget, |context, target| {
         if !target.is_upward_closed() {
             context.room = context.room.min(TRIAL_LITERALS);
@@ -42,7 +42,7 @@ pub fn backward(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
     })
 }
 
-pub fn guess(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn guess(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     super::run(task, budget, |context, _| Basis::new(context, Widening::Guess).run())
 }
 

@@ -12,9 +12,9 @@ use super::space::{Cube, Literal};
 use super::target::{Search, Sums, split};
 use super::{Context, Halt, proof};
 use crate::budget::{Budget, Stop};
-use crate::net::{Answer, Task};
+use crate::net::{Candidate, Task};
 
-pub fn ic3(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn ic3(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     super::run(task, budget, |context, _| {
         let (index, activity) = (Index::new(context.space), vec![0; context.space.axes()]);
         Frames { context, lemmas: Vec::new(), index, top: 0, activity }.run()

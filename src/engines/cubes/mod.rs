@@ -17,7 +17,7 @@ mod tests;
 use vassal_certificates::proof::{Proof, Step};
 
 use crate::budget::{Budget, Stop};
-use crate::net::{Answer, Condition, PreparedNet, Task};
+use crate::net::{Candidate, Condition, PreparedNet, Task};
 pub use backward::{backward, guess};
 use barriers::Barriers;
 pub use ic3::ic3;
@@ -64,13 +64,13 @@ impl Context<'_> {
 type Search = fn(&mut Context, &Condition) -> Result<Vec<Step>, Halt>;
 
 /// Searches the net's quotient if there is one.
-fn run(task: &Task, budget: &Budget, search: Search) -> Result<Option<Answer>, Stop> {
+fn run(task: &Task, budget: &Budget, search: Search) -> Result<Option<Candidate>, Stop> {
     let Some((net, target)) = task.prepared() else { return Ok(None) };
     let Some(quotient) = task.quotient() else {
-        return Ok(run_on(task, net, target, budget, search)?.map(Answer::from));
+        return Ok(run_on(task, net, target, budget, search)?.map(Candidate::from));
     };
     let Some(proof) = run_on(task, &quotient.net, &quotient.target, budget, search)? else { return Ok(None) };
-    Ok(quotient.lift(net, target, proof, budget)?.map(Answer::from))
+    Ok(quotient.lift(net, target, proof, budget)?.map(Candidate::from))
 }
 
 fn run_on(

@@ -10,13 +10,16 @@ use crate::arith::{Feasibility, Inference, Int, Rational, Reason, Relation, Row,
 use crate::budget::{Budget, Stop};
 use crate::net::{PreparedNet, Unknown};
 
+/// A clause, and why it holds.
+pub type Lemma = (Vec<Literal>, Why);
+
 /// An integer point within the bounds that `limits` give, or a clause that rules them out.
 pub fn solve(
     net: &PreparedNet,
     solver: &Solver,
     limits: &[Literal],
     budget: &Budget,
-) -> Result<Result<Point, (Vec<Literal>, Why)>, Stop> {
+) -> Result<Result<Point, Lemma>, Stop> {
     budget.tick(net.unknowns())?;
     let mut system = System::default();
     for _ in 0..net.unknowns() {

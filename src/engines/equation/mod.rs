@@ -29,10 +29,11 @@ use crate::arith::{Fraction, Int, Side, Terms};
 use crate::budget::{Budget, MILLISECOND, Stop};
 
 use crate::net::{
-    Answer, Condition, Counts, Goal, Invariant, Marking, Pace, PreparedNet, Quotient, Reason, Task, Unknown,
+    Candidate, Condition, Counts, Goal, Invariant, Marking, Pace, PreparedNet, Quotient, Reason, Task, Unknown,
 };
+use integer::Lemma;
 use lemma::{Inequality, Why};
-use relaxation::{Finding, Point, Relaxation, objection, quick_objection};
+use relaxation::{Point, Relaxation, Relaxed, objection, quick_objection};
 use solver::{Solver, Status};
 use traps::emptied_traps;
 use vocabulary::Literal;
@@ -52,14 +53,14 @@ const EARLY_TRAP_COVERS: usize = 2;
 const SCHEDULES: usize = 24;
 const LONGEST_WORD: usize = 100_000;
 
-pub fn equation(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn equation(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     let Some((net, target)) = task.prepared() else { return Ok(None) };
     let head_start = HEAD_START + HEAD_START_PER_ENTRY * net.petri.size() as u64;
     // This is asked before any turn ends. Proofs on the net itself are shorter, so it keeps a head start once begun.
     let deadline = if task.is_quotient_known() { 0 } else { head_start };
     let mut search = Search::new(task, net, target, budget)?;
     if let Break(proof) = search.run_until(deadline)? {
-        return Ok(proof.map(Answer::from));
+        return Ok(proof.map(Candidate::from));
     }
     let search_in = |quotient: &Quotient| match Search::new(task, &quotient.net, &quotient.target, budget)?.run()? {
         Some(proof) => quotient.lift(net, target, proof, budget),
@@ -73,7 +74,7 @@ pub fn equation(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
     if let Some(proof) = task.quotient().map(search_in).transpose()?.flatten() {
         return Ok(Some(proof.into()));
     }
-    Ok(search.run()?.map(Answer::from))
+    Ok(search.run()?.map(Candidate::from))
 }
 
 /// The work that exact arithmetic gets when nothing else can go on. Past it, time and memory are better left to others.
@@ -91,6 +92,8 @@ struct Search<'a> {
     memory: usize,
     /// The work spent on integer programming.
     rounding: u64,
+    /// How often it has found that there is no integer point.
+    roundings: u32,
     /// The total size of the traps found.
     trapped: usize,
     /// The invariants that have been found for any query, but for those taken since, and how many there were.
@@ -117,6 +120,7 @@ impl<'a> Search<'a> {
             rng: Rng::with_seed(task.seed),
             memory: task.memory,
             rounding: 0,
+            roundings: 0,
             trapped: 0,
             shared: Vec::new(),
             seen: 0,
@@ -149,11 +153,11 @@ impl<'a> Search<'a> {
             let limits: Vec<Literal> = self.solver.limits().collect();
             self.solver.backtrack(0);
             match finding {
-                Finding::Objections(objections) => objections.into_iter().try_for_each(|one| self.learn(one))?,
-                Finding::Fraction(unknown, bound) => self.solver.split(unknown, bound),
-                Finding::Unsettled => return Ok(Break(None)),
-                Finding::Unfinished => {}
-                Finding::Point => {
+                Relaxed::Objections(objections) => objections.into_iter().try_for_each(|one| self.learn(one))?,
+                Relaxed::Fraction(unknown, bound) => self.solver.split(unknown, bound),
+                Relaxed::Unsettled => return Ok(Break(None)),
+                Relaxed::Unfinished => {}
+                Relaxed::Point => {
                     if let Break(witness) = self.examine(&relaxation.point, &limits)? {
                         return Ok(Break(witness.map(Proof::Witness)));
                     }
@@ -220,13 +224,28 @@ impl<'a> Search<'a> {
         self.rounding += budget.used() - before;
         match outcome {
             Some(Ok(rounded)) => return self.examine(&rounded, limits),
-            Some(Err((literals, why))) => self.solver.require(literals, why),
+            Some(Err(lemma)) => {
+                let (literals, why) = self.without_choices(lemma)?;
+                self.solver.require(literals, why);
+            }
             None => match split {
                 Some(unknown) => self.solver.split(unknown, point.values[unknown].ceil_int()),
                 None => return Ok(Break(None)),
             },
         }
         Ok(Continue(()))
+    }
+
+    /// A lemma that cites the solver's choices is needed again for each other choice. So one that cites none is sought,
+    /// ever more rarely.
+    fn without_choices(&mut self, lemma: Lemma) -> Result<Lemma, Stop> {
+        let (solver, budget, forced) = (&self.solver, self.budget, Vec::from_iter(self.solver.limits()));
+        self.roundings += 1;
+        if !self.roundings.is_power_of_two() || lemma.0.iter().all(|&literal| forced.contains(&!literal)) {
+            return Ok(lemma);
+        }
+        let general = budget.attempt(2 * self.rounding, || integer::solve(self.net, solver, &forced, budget))?;
+        Ok(general.and_then(Result::err).unwrap_or(lemma))
     }
 
     /// Integer programming gets about a third of the work, in ever longer stretches.

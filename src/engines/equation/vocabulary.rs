@@ -59,7 +59,7 @@ pub enum Meaning {
 
 /// What a literal says of a quantity.
 #[derive(Clone, Copy)]
-pub struct Limit<'a> {
+pub struct Threshold<'a> {
     pub quantity: usize,
     pub side: Side,
     pub value: &'a Int,
@@ -81,15 +81,15 @@ impl Vocabulary {
     }
 
     #[inline]
-    pub fn limit(&self, literal: Literal) -> Option<Limit<'_>> {
+    pub fn limit(&self, literal: Literal) -> Option<Threshold<'_>> {
         let Meaning::AtLeast { quantity, limits } = &self.meanings[literal.variable()] else { return None };
         let side = if literal.is_positive() { Side::Lower } else { Side::Upper };
-        Some(Limit { quantity: *quantity, side, value: &limits[side as usize] })
+        Some(Threshold { quantity: *quantity, side, value: &limits[side as usize] })
     }
 
     /// The limit of a literal that is known to be a bound.
     #[inline]
-    pub fn bound(&self, literal: Literal) -> Limit<'_> {
+    pub fn bound(&self, literal: Literal) -> Threshold<'_> {
         self.limit(literal).expect("the literal is a bound")
     }
 
@@ -115,7 +115,7 @@ impl Vocabulary {
 
     /// A bound as a row `terms ≥ bound` over the unknowns.
     pub fn row(&self, literal: Literal) -> (Terms, Int) {
-        let Limit { quantity, side, value } = self.bound(literal);
+        let Threshold { quantity, side, value } = self.bound(literal);
         (self.expand(&[(quantity, -side.sign())]), value * -side.sign())
     }
 }

@@ -15,7 +15,7 @@ use crate::net::rows;
 use crate::proof::{Conjunction, Facts, Form, Labels, Linear};
 
 /// The system of one leg, which has a solution.
-pub struct System {
+pub struct LegSystem {
     facts: Facts,
     /// Its own rows. Those after them only steer the search for a run.
     rows: usize,
@@ -24,7 +24,7 @@ pub struct System {
     pub exit: Node,
 }
 
-pub struct Solution {
+pub struct LegSolution {
     /// The free counters, by the direction that begins with them.
     pub ends: [Vec<Int>; 2],
     pub counts: Parikh,
@@ -36,7 +36,7 @@ pub fn examine(
     leg: &Leg,
     labels: &Labels,
     budget: &Budget,
-) -> Result<Result<Vec<Step>, System>, Stop> {
+) -> Result<Result<Vec<Step>, LegSystem>, Stop> {
     let ((id, _), mut source) = (labels.fresh_pair(), Facts::default());
     control.describe(leg.entry, &mut source);
     let mut live = seen_to_fire(control, leg, &source, budget)?;
@@ -64,7 +64,7 @@ pub fn examine(
             let step = Step::Peel { id, segment: leg.label, direction, edges };
             let rest = refute(&mut facts, id, labels, budget)?
                 .map(|proof| [step].into_iter().chain(proof).chain(proofs).collect());
-            return Ok(rest.ok_or(System {
+            return Ok(rest.ok_or(LegSystem {
                 rows: facts.rows.len(),
                 facts,
                 label: id,
@@ -106,13 +106,13 @@ fn seen_to_fire(control: &Control, leg: &Leg, source: &Facts, budget: &Budget) -
     Ok(live)
 }
 
-impl System {
-    pub fn solve(&self, control: &Control, budget: &Budget) -> Result<Option<Solution>, Stop> {
+impl LegSystem {
+    pub fn solve(&self, control: &Control, budget: &Budget) -> Result<Option<LegSolution>, Stop> {
         Ok(solution(&self.facts, self.label, budget)?.map(|model| {
             let end = |point| control.free.iter().map(|counter| model.get(at(point, *counter))).collect();
             let counts =
                 self.live.arrows.iter().map(|arrow| (arrow.edge, model.get(Var::Count(self.label, arrow.edge))));
-            Solution { ends: [Label::SOURCE, Label::TARGET].map(end), counts: counts.collect() }
+            LegSolution { ends: [Label::SOURCE, Label::TARGET].map(end), counts: counts.collect() }
         }))
     }
 
@@ -124,7 +124,7 @@ impl System {
     pub fn demand(
         &mut self,
         control: &Control,
-        solution: &Solution,
+        solution: &LegSolution,
         (node, vector, fired): (Node, &[Int], &Parikh),
         rng: &mut Rng,
     ) {

@@ -18,8 +18,8 @@ use super::control::{Control, DIRECTIONS, is_small};
 use crate::arith::Int;
 use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::net::graph::{Arrow, Parikh};
-use crate::net::{Answer, Task};
-use equation::System;
+use crate::net::{Candidate, Task};
+use equation::LegSystem;
 use greedy::{Ending, Policy};
 use outlook::Outlook;
 
@@ -28,7 +28,7 @@ const ROUNDS: u32 = 7;
 const POLICIES_A_ROUND: usize = 8;
 const SOLUTIONS_A_ROUND: usize = 12;
 
-pub fn loops(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn loops(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     // Where the numbers fit a word, larger nets are served better by the other engines.
     if !is_small(&task.problem) && task.prepared().is_some() {
         return Ok(None);
@@ -54,7 +54,7 @@ struct Search<'a> {
     control: Control<'a>,
     outlook: Outlook,
     /// Those of the legs that the state equation does not refute, once it has been tried on all.
-    systems: Option<Vec<System>>,
+    systems: Option<Vec<LegSystem>>,
     /// The counts of runs that gave no invariant.
     stuck: Vec<(Direction, Parikh)>,
     rng: Rng,

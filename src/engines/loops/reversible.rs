@@ -7,11 +7,11 @@ use vassal_certificates::proof::{Edge, Label, Slot, Var};
 
 use crate::arith::{Int, Relation, Terms, terms};
 use crate::budget::{Budget, Stop};
-use crate::proof::{Facts, Form, Labels, Linear, Model, Solved};
+use crate::proof::{Facts, Form, Labels, Linear, Solved, Valuation};
 
 /// A solution that never takes both an edge and one that undoes it. Such a pair is one signed variable, which
 /// an equation can often eliminate. A reversible net then has few rows left.
-pub fn solution(facts: &Facts, label: Label, budget: &Budget) -> Result<Option<Model>, Stop> {
+pub fn solution(facts: &Facts, label: Label, budget: &Budget) -> Result<Option<Valuation>, Stop> {
     let (pairs, mut facts) = (opposite_pairs(facts), facts.clone());
     let signed = |edge: Edge| Var::Signed(label, Slot(edge.0));
     let merged = |edge: Edge, other: &Edge| if edge < *other { Form::variable(signed(edge)) } else { Form::default() };

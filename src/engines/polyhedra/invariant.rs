@@ -34,17 +34,17 @@ pub struct Piece {
     pub order: i64,
 }
 
-pub struct Invariant {
+pub struct PiecewiseInvariant {
     pub direction: Direction,
     /// An invariant that this one refines. What lies outside of it needs no piece.
-    pub prior: Option<Rc<Invariant>>,
+    pub prior: Option<Rc<PiecewiseInvariant>>,
     pub pieces: Vec<Piece>,
     by_node: Vec<Vec<usize>>,
     /// The piece that has all that comes from a source into a cell. With no entry, nothing does.
     pub links: FxHashMap<(Source, Cell), usize>,
 }
 
-impl Invariant {
+impl PiecewiseInvariant {
     pub fn new(control: &Control, direction: Direction, prior: Option<Rc<Self>>) -> Self {
         Self {
             direction,

@@ -9,11 +9,11 @@ use fastrand::Rng;
 use vassal_certificates::proof::Proof;
 
 use super::PATIENCE;
-use super::invariant::Invariant;
+use super::invariant::PiecewiseInvariant;
 use super::pass::{Partition, Pass, Strategy};
 use super::probe::{CHOICES, far_point, probe};
 use super::proof::Writer;
-use super::search::{Progress, Search};
+use super::search::{Search, Standing};
 use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::engines::control::opposite;
 use crate::net::Task;
@@ -78,8 +78,8 @@ impl<'a> Jobs<'a> {
         while let Some(next) = (0..self.list.len()).min_by_key(|job| self.list[*job].clock) {
             let (mut job, began) = (self.list.remove(next), self.budget.used());
             self.now = job.clock;
-            let mut progress = Progress::Going;
-            while matches!(progress, Progress::Going) && self.budget.used() < began + TURN {
+            let mut progress = Standing::Going;
+            while matches!(progress, Standing::Going) && self.budget.used() < began + TURN {
                 progress = match &mut job.work {
                     Work::Pass(growing) => self.advance(growing, job.share)?,
                     Work::Search(search) => search.advance(self.budget)?,
@@ -87,20 +87,20 @@ impl<'a> Jobs<'a> {
             }
             job.clock += (self.budget.used() - began) / job.share;
             match progress {
-                Progress::Going => self.list.push(job),
-                Progress::Ended(None) => {}
-                Progress::Ended(proof) => return Ok(proof),
+                Standing::Going => self.list.push(job),
+                Standing::Ended(None) => {}
+                Standing::Ended(proof) => return Ok(proof),
             }
         }
         Ok(None)
     }
 
-    fn advance(&mut self, growing: &mut Growing<'a>, share: u64) -> Result<Progress, Stop> {
+    fn advance(&mut self, growing: &mut Growing<'a>, share: u64) -> Result<Standing, Stop> {
         let (budget, began) = (self.budget, self.budget.used());
         let piece = match budget.attempt(PATIENCE, || growing.pass.advance(budget))? {
             Some(Some(piece)) if piece < MOST_PIECES => piece,
-            Some(None) => return self.conclude(growing, share).map(Progress::Ended),
-            _ => return Ok(Progress::Ended(None)),
+            Some(None) => return self.conclude(growing, share).map(Standing::Ended),
+            _ => return Ok(Standing::Ended(None)),
         };
         growing.credit += (budget.used() - began) as i64 / 4;
         if let Some(point) = far_point(&growing.pass, piece, budget)? {
@@ -108,13 +108,13 @@ impl<'a> Jobs<'a> {
             let began = budget.used();
             for choice in CHOICES.into_iter().filter(|_| growing.credit > 0) {
                 if let Some(run) = probe(&growing.pass, (piece, &point), choice, &mut self.rng, budget)? {
-                    return Ok(Progress::Ended(Some(run)));
+                    return Ok(Standing::Ended(Some(run)));
                 }
             }
             growing.credit -= (budget.used() - began) as i64;
         }
         self.copy(growing);
-        Ok(Progress::Going)
+        Ok(Standing::Going)
     }
 
     /// Beside a pass that keeps all rounds apart: a finer one once it has joined sets, and coarser ones as it gets long.
@@ -137,7 +137,7 @@ impl<'a> Jobs<'a> {
     fn conclude(&mut self, growing: &mut Growing<'a>, share: u64) -> Result<Option<Proof>, Stop> {
         let (&Pass { control, cycles, strategy, .. }, budget) = (&growing.pass, self.budget);
         let invariant =
-            std::mem::replace(&mut growing.pass.invariant, Invariant::new(control, strategy.direction, None));
+            std::mem::replace(&mut growing.pass.invariant, PiecewiseInvariant::new(control, strategy.direction, None));
         if !growing.is_hit {
             let write = |leg: &_, labels: &_| Writer::new(control, leg, Some(&invariant), labels, budget).refutation();
             let proof = control.refutation(budget, write)?;

@@ -10,14 +10,14 @@ use vassal_certificates::{Counter, Formula, Sum};
 
 use super::polyhedron::value;
 use super::proof::Writer;
-use super::search::Side;
+use super::search::Front;
 use crate::arith::{Int, Relation};
 use crate::budget::{Budget, Stop};
 use crate::engines::control::{Control, Leg, unfolding};
 use crate::net::graph::at;
-use crate::proof::{Facts, Labels, Model, fact, farkas};
+use crate::proof::{Facts, Labels, Valuation, fact, farkas};
 
-pub fn refutation(control: &Control, side: &Side, budget: &Budget) -> Result<Option<Proof>, Stop> {
+pub fn refutation(control: &Control, side: &Front, budget: &Budget) -> Result<Option<Proof>, Stop> {
     if control.is_plain() && !side.has_pruned && side.space.len() > 0 {
         return Ok(
             unfolding(control, side.direction, &control.free, &side.space, Vec::new(), budget)?.map(Proof::Refutation)
@@ -35,7 +35,7 @@ type Failure = (usize, usize);
 struct Listing<'a> {
     control: &'a Control<'a>,
     leg: &'a Leg,
-    side: &'a Side,
+    side: &'a Front,
     labels: &'a Labels,
     budget: &'a Budget,
     writer: Writer<'a>,
@@ -169,7 +169,7 @@ impl Listing<'_> {
     fn is_not_far(&self, number: usize, label: Label, facts: &mut Facts) -> Result<Option<Vec<Step>>, Stop> {
         self.budget.tick(40)?;
         let (free, point) = (&self.control.free, self.leg.ends(self.side.direction).1.point);
-        let model: Model =
+        let model: Valuation =
             free.iter().map(|c| at(point, *c)).zip(self.side.space.vector(number).iter().cloned()).collect();
         // Most often one row is false there, and then no solver is needed.
         let leaf = facts.rows.iter().filter(|row| !row.1.holds(&model)).find_map(|(premise, row)| {

@@ -18,12 +18,12 @@ use std::rc::Rc;
 
 use super::control::{Control, DIRECTIONS, is_small, opposite};
 use crate::budget::{Budget, MILLISECOND, Stop};
-use crate::net::{Answer, Task};
+use crate::net::{Candidate, Task};
 use cycles::Cycles;
-use invariant::Invariant;
+use invariant::PiecewiseInvariant;
 use jobs::Jobs;
 use pass::{Partition, Pass, Strategy};
-use search::{Progress, Search};
+use search::{Search, Standing};
 
 /// Polyhedra in more free counters than this have too many vertices.
 const MOST_COUNTERS: usize = 24;
@@ -31,28 +31,29 @@ const MOST_COUNTERS: usize = 24;
 const PATIENCE: u64 = 50 * MILLISECOND;
 
 /// The state equation as an invariant, by the direction of the pass or search that it fences in.
-fn equations(control: &Control, budget: &Budget) -> Result<[Option<Rc<Invariant>>; 2], Stop> {
-    let [forward, backward] = DIRECTIONS
-        .map(|direction| budget.attempt(PATIENCE, || Invariant::of_equation(control, opposite(direction), budget)));
+fn equations(control: &Control, budget: &Budget) -> Result<[Option<Rc<PiecewiseInvariant>>; 2], Stop> {
+    let [forward, backward] = DIRECTIONS.map(|direction| {
+        budget.attempt(PATIENCE, || PiecewiseInvariant::of_equation(control, opposite(direction), budget))
+    });
     Ok([forward?, backward?].map(|invariant| invariant.flatten().map(Rc::new)))
 }
 
 /// Plain search from both ends, inside what the state equation allows.
-pub fn meet(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn meet(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     if !is_small(&task.problem) {
         return Ok(None);
     }
     let control = Control::plain(task);
     let mut search = Search::new(&control, equations(&control, budget)?, task.memory, budget)?;
     loop {
-        if let Progress::Ended(proof) = search.advance(budget)? {
-            return Ok(proof.map(Answer::from));
+        if let Standing::Ended(proof) = search.advance(budget)? {
+            return Ok(proof.map(Candidate::from));
         }
     }
 }
 
 /// From each end of each control graph, one pass that widens at once and one that keeps the rounds apart.
-pub fn polyhedra(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn polyhedra(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     if !is_small(&task.problem) {
         return Ok(None);
     }
@@ -72,5 +73,5 @@ pub fn polyhedra(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
             }
         }
     }
-    Ok(jobs.run()?.map(Answer::from))
+    Ok(jobs.run()?.map(Candidate::from))
 }

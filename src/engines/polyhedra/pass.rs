@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use vassal_certificates::proof::{Direction, Node};
 
 use super::cycles::Cycles;
-use super::invariant::{Cell, Invariant, Piece, Source};
+use super::invariant::{Cell, Piece, PiecewiseInvariant, Source};
 use super::set::Set;
 use crate::arith::Int;
 use crate::budget::{Budget, Stop};
@@ -58,7 +58,7 @@ pub struct Pass<'a> {
     pub control: &'a Control<'a>,
     pub cycles: &'a Cycles,
     pub strategy: Strategy,
-    pub invariant: Invariant,
+    pub invariant: PiecewiseInvariant,
     growth: Vec<Growth>,
     by_key: FxHashMap<(Node, Cell, u64), usize>,
     queue: BinaryHeap<Reverse<(i64, i64, usize)>>,
@@ -71,8 +71,13 @@ pub struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(control: &'a Control<'a>, cycles: &'a Cycles, strategy: Strategy, prior: Option<Rc<Invariant>>) -> Self {
-        let invariant = Invariant::new(control, strategy.direction, prior);
+    pub fn new(
+        control: &'a Control<'a>,
+        cycles: &'a Cycles,
+        strategy: Strategy,
+        prior: Option<Rc<PiecewiseInvariant>>,
+    ) -> Self {
+        let invariant = PiecewiseInvariant::new(control, strategy.direction, prior);
         let (growth, by_key, queue) = Default::default();
         Self {
             control,

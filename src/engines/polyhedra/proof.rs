@@ -5,7 +5,7 @@
 use vassal_certificates::proof::{self, Affine, Closed, Direction, Label, Node, Premise, Slot, Step, Var};
 use vassal_certificates::{Counter, Formula};
 
-use super::invariant::{Cell, Invariant, Source};
+use super::invariant::{Cell, PiecewiseInvariant, Source};
 use super::set::Set;
 use crate::arith::{Int, Relation};
 use crate::budget::{Budget, Stop};
@@ -71,7 +71,7 @@ struct Case {
 
 /// One `closed` step.
 struct Layer<'a> {
-    invariant: &'a Invariant,
+    invariant: &'a PiecewiseInvariant,
     id: Label,
     rows: Vec<Vec<Linear>>,
     /// For each piece, the rows that are cited, in the order that the proof gives them.
@@ -95,11 +95,11 @@ impl<'a> Writer<'a> {
     pub fn new(
         control: &'a Control,
         leg: &'a Leg,
-        last: Option<&'a Invariant>,
+        last: Option<&'a PiecewiseInvariant>,
         labels: &'a Labels,
         budget: &'a Budget,
     ) -> Self {
-        let layer = |invariant: &'a Invariant| Layer {
+        let layer = |invariant: &'a PiecewiseInvariant| Layer {
             invariant,
             id: labels.fresh_pair().0,
             rows: invariant.pieces.iter().map(|piece| rows(control, &piece.set)).collect(),
@@ -194,7 +194,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Each source with the node that it leads to, in the order of the children.
-    fn sources(&self, invariant: &Invariant) -> Vec<(Source, Node)> {
+    fn sources(&self, invariant: &PiecewiseInvariant) -> Vec<(Source, Node)> {
         let (direction, graph) = (invariant.direction, &self.leg.graph);
         let steps = invariant.pieces.iter().enumerate().flat_map(|(number, piece)| {
             graph

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use vassal_certificates::proof::{Direction, Node, Proof};
 
-use super::invariant::Invariant;
+use super::invariant::PiecewiseInvariant;
 use super::listing;
 use super::set::Set;
 use crate::arith::Int;
 use crate::budget::{Budget, Stop};
-use crate::engines::control::{Control, DIRECTIONS, Space, opposite};
+use crate::engines::control::{Configurations, Control, DIRECTIONS, opposite};
 use crate::net::Word;
 use crate::net::graph::Arrow;
 
@@ -17,27 +17,27 @@ use crate::net::graph::Arrow;
 const MOST_PIECES: usize = 400_000;
 
 /// The search from one end.
-pub struct Side {
+pub struct Front {
     pub direction: Direction,
-    pub space: Space,
+    pub space: Configurations,
     /// The configurations before this one have been expanded.
     next: usize,
     /// Configurations outside of its polyhedra are left out.
-    pub fence: Option<Rc<Invariant>>,
+    pub fence: Option<Rc<PiecewiseInvariant>>,
     pub has_pruned: bool,
     /// By node, the place among its pieces of the one that last had a configuration.
     hints: Vec<usize>,
 }
 
-impl Side {
+impl Front {
     /// There is none unless each origin is one configuration, or none.
     fn new(
         control: &Control,
         direction: Direction,
-        fence: Option<Rc<Invariant>>,
+        fence: Option<Rc<PiecewiseInvariant>>,
         budget: &Budget,
     ) -> Result<Option<Self>, Stop> {
-        let mut space = Space::new(control.free.len());
+        let mut space = Configurations::new(control.free.len());
         for (node, test) in control.origins(direction) {
             let Some(set) = Set::everything(control.free.len()).passing(test, budget)? else { continue };
             let Some(point) = set.point().filter(|point| test.holds(point)) else { return Ok(None) };
@@ -70,12 +70,12 @@ impl Side {
 
 pub struct Search<'a> {
     control: &'a Control<'a>,
-    sides: Vec<Side>,
+    sides: Vec<Front>,
     /// The most configurations on one side.
     room: usize,
 }
 
-pub enum Progress {
+pub enum Standing {
     Going,
     Ended(Option<Proof>),
 }
@@ -84,13 +84,13 @@ impl<'a> Search<'a> {
     /// `fences` are by direction.
     pub fn new(
         control: &'a Control<'a>,
-        fences: [Option<Rc<Invariant>>; 2],
+        fences: [Option<Rc<PiecewiseInvariant>>; 2],
         memory: usize,
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let mut sides = Vec::new();
         for (direction, fence) in DIRECTIONS.into_iter().zip(fences) {
-            sides.extend(Side::new(control, direction, fence, budget)?);
+            sides.extend(Front::new(control, direction, fence, budget)?);
         }
         // Vectors double as they grow, and a large number has a box of its own.
         let numbers = sides.iter().flat_map(|side| (0..side.space.len()).flat_map(|root| side.space.vector(root)));
@@ -103,20 +103,20 @@ impl<'a> Search<'a> {
     }
 
     /// Expands one configuration on the smaller side.
-    pub fn advance(&mut self, budget: &Budget) -> Result<Progress, Stop> {
+    pub fn advance(&mut self, budget: &Budget) -> Result<Standing, Stop> {
         let (control, room) = (self.control, self.room);
-        let is_open = |side: &Side| {
+        let is_open = |side: &Front| {
             side.space.len() < if side.has_pruned || !control.is_plain() { room.min(MOST_PIECES) } else { room }
         };
         let open = (0..self.sides.len()).filter(|side| is_open(&self.sides[*side]));
-        let Some(own) = open.min_by_key(|side| self.sides[*side].space.len()) else { return Ok(Progress::Ended(None)) };
+        let Some(own) = open.min_by_key(|side| self.sides[*side].space.len()) else { return Ok(Standing::Ended(None)) };
         let side = &self.sides[own];
         let (number, direction) = (side.next, side.direction);
         if number == side.space.len() {
-            return listing::refutation(control, side, budget).map(Progress::Ended);
+            return listing::refutation(control, side, budget).map(Standing::Ended);
         }
         if let Some(run) = self.run_through(own, number) {
-            return Ok(Progress::Ended(Some(run)));
+            return Ok(Standing::Ended(Some(run)));
         }
         let side = &mut self.sides[own];
         side.next += 1;
@@ -132,7 +132,7 @@ impl<'a> Search<'a> {
                 vector.clone_from_slice(side.space.vector(number));
             }
         }
-        Ok(Progress::Going)
+        Ok(Standing::Going)
     }
 
     /// The run through a configuration, if the other side has it too or it is at the far end.

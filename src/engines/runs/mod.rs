@@ -8,7 +8,9 @@ mod strategies;
 mod stubborn;
 #[cfg(test)]
 mod tests;
+mod together;
 mod walk;
+mod width;
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -17,23 +19,27 @@ use fastrand::Rng;
 use vassal_certificates::proof::{Direction, Proof};
 
 use crate::budget::{Budget, MILLISECOND, Stop};
-use crate::net::{Answer, Quotient, Slice, Task, Word, shorten};
-pub use walk::walk_for_all;
+use crate::net::{Candidate, Quotient, Slice, Task, Word, shorten};
+pub use together::{walk_for_all, width_for_all};
 
 /// The least work that a strategy gets at a time.
 const TURN: u64 = MILLISECOND / 4;
 /// An engine has the quotient built after so many ticks for each entry of the net, which is about what that takes.
 const QUOTIENT_DELAY: u64 = 100;
 
-pub fn walk(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn walk(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     run(task, budget, |context, slice| strategies::alternate(context, slice, strategies::WALKS))
 }
 
-pub fn search(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn search(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     run(task, budget, |context, slice| strategies::alternate(context, slice, strategies::SEARCHES))
 }
 
-pub fn directed(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn width(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
+    run(task, budget, |context, slice| strategies::alternate(context, slice, strategies::BY_WIDTH))
+}
+
+pub fn directed(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     run(task, budget, directed::find)
 }
 
@@ -47,7 +53,7 @@ fn effort(slice: &Slice) -> u64 {
 type Find = for<'a> fn(&mut Context<'a>, &'a Slice) -> Result<Option<Run<'a>>, Stop>;
 
 /// Searches the net until it has a quotient, and then that. Most runs are found before one would be built.
-fn run(task: &Task, budget: &Budget, find: Find) -> Result<Option<Answer>, Stop> {
+fn run(task: &Task, budget: &Budget, find: Find) -> Result<Option<Candidate>, Stop> {
     let Some((net, target)) = task.prepared() else { return Ok(None) };
     let (mut quotient, mut rng) = (None, Rng::with_seed(task.seed));
     loop {
@@ -62,7 +68,7 @@ fn run(task: &Task, budget: &Budget, find: Find) -> Result<Option<Answer>, Stop>
                 Some(small) => small.lift(net, target, Proof::Witness(slice.witness(&small.net, &word)), budget)?,
                 None => Some(Proof::Witness(slice.witness(net, &word))),
             };
-            return Ok(proof.map(Answer::from));
+            return Ok(proof.map(Candidate::from));
         } else if !context.should_move() || !task.may_have_run() {
             return Ok(None);
         }

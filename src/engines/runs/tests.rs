@@ -5,14 +5,14 @@ use vassal_certificates::proof::Direction::Forward;
 use vassal_certificates::proof::{Factor, Proof};
 use vassal_certificates::{Problem, Region};
 
-use super::{Context, Progress, directed, search, strategies, walk, walk_for_all};
+use super::{Context, Progress, directed, search, strategies, walk, walk_for_all, width, width_for_all};
 use crate::budget::{Budget, MILLISECOND};
 use crate::net::ForOne;
 use crate::testing::{
     answer, answers, check, has_target, problem as read, random_finite_problem, reached, task, tasks, with_targets,
 };
 
-const ENGINES: [ForOne; 3] = [search, walk, directed];
+const ENGINES: [ForOne; 4] = [search, walk, directed, width];
 const MEMORY: usize = 1 << 26;
 /// Exact on a [`random_finite_problem`], which reaches finitely many configurations.
 fn is_reachable(problem: &Problem) -> bool {
@@ -43,7 +43,7 @@ fn each_search_agrees_with_brute_force_in_both_directions() {
         let (task, slices) = (&task(&problem), &Default::default());
         let (reachable, context) =
             (is_reachable(&problem), Context { task, budget, rng: Rng::with_seed(0), slices, quotient_due: None });
-        for &(direction, start) in strategies::SEARCHES {
+        for &(direction, start, _) in strategies::SEARCHES {
             let Some(slice) = context.slice(direction) else {
                 let searchable = direction == Forward || matches!(problem.target().region, Region::Exact(_));
                 assert!(!(reachable && searchable), "{problem:?}");
@@ -137,15 +137,37 @@ fn an_exhausted_search_stops_the_other_engines() {
 }
 
 #[test]
-fn one_walk_finds_the_runs_to_all_targets_but_the_last() {
-    let (rng, mut found) = (&mut Rng::with_seed(6), 0);
-    for problem in (0..500).map(random_finite_problem) {
-        let problems = with_targets(rng, &problem, 6);
-        let proofs = answers(walk_for_all, &problems, 2).into_iter().flatten().count();
-        assert!(proofs + 1 >= problems.iter().filter(|problem| is_reachable(problem)).count(), "{problems:?}");
-        found += proofs;
+fn one_search_finds_the_runs_to_all_targets_but_the_last() {
+    for engine in [walk_for_all, width_for_all] {
+        let (rng, mut found) = (&mut Rng::with_seed(6), 0);
+        for problem in (0..500).map(random_finite_problem) {
+            let problems = with_targets(rng, &problem, 6);
+            let proofs = answers(engine, &problems, 2).into_iter().flatten().count();
+            assert!(proofs + 1 >= problems.iter().filter(|problem| is_reachable(problem)).count(), "{problems:?}");
+            found += proofs;
+        }
+        assert!(found > 300, "{found}");
     }
-    assert!(found > 300, "{found}");
+}
+
+/// Each of 16 processes takes 12 steps. One needs its neighbour in the middle, and the others each need some other
+/// process idle, so any that starts can block the rest.
+#[test]
+fn width_leaves_alone_the_processes_that_a_run_does_not_need() {
+    let (mut places, mut transitions, mut source) = (String::new(), String::new(), Vec::new());
+    for me in 0..16 {
+        places.extend((0..=12).map(|line| format!(" p{me}_{line}")).chain([format!(" idle{me}")]));
+        source.push(format!("p{me}_0: 1, idle{me}: 1"));
+        transitions += &format!("p{me}_0 + idle{me} -> p{me}_1\n p{me}_12 -> p{me}_0 + idle{me}\n");
+        for line in 1..12 {
+            let tested =
+                if line == 9 { format!("p{}_5", (me + 1) % 16) } else { format!("idle{}", (me + 2 + line) % 16) };
+            transitions += &format!("p{me}_{line} -> p{me}_{} if {tested} >= 1\n", line + 1);
+        }
+    }
+    let text =
+        format!("places{places}\n{transitions} source ({})\n target p3_12 >= 1 and p4_8 >= 1", source.join(", "));
+    assert!(find(width, &read(&text), 100).is_some());
 }
 
 /// The net is reduced for all the targets first, and then for each.

@@ -1,49 +1,17 @@
 //! Random walks with restarts, each in a style drawn at random: guided towards one target, or testing all at once.
 
-use std::sync::Arc;
-
 use fastrand::Rng;
-use vassal_certificates::proof::Proof;
 
-use super::{Progress, Strategy, effort};
+use super::together::Found;
+use super::{Progress, Strategy};
 use crate::budget::{Budget, Stop};
 use crate::net::random_walk::{RandomWalk, Style};
-use crate::net::{Marking, OpenTasks, Slice, Submit, Task, Word, shorten};
+use crate::net::{Marking, Slice, Word};
 
 /// The steps without progress that the shortest walks may take.
 const LEAST_PATIENCE: usize = 48;
 /// The number of latest steps that share the credit for progress.
 const CREDITED_STEPS: usize = 12;
-
-/// Walks without guidance, and tests each marking for all the open targets. It ends when one is left.
-pub fn walk_for_all(tasks: &[Arc<Task>], submit: Submit, budget: &Budget) -> Result<(), Stop> {
-    let (mut open, mut rng) = (OpenTasks::new(tasks), Rng::with_seed(tasks[0].seed));
-    while let Some((net, targets)) = open.targets().filter(|found| found.1.len() > 1) {
-        let Some(slice) = open.tasks().next().and_then(|task| task.slice_for(&targets)) else { break };
-        let mut walker = Walker::new(&slice, rng.fork(), tasks[0].memory);
-        // The slice is cut anew each time that half of its targets are gone.
-        while 2 * open.follow(&mut walker.marking, |task, is_possible| is_possible && task.may_have_run())
-            > targets.len()
-        {
-            if budget.used() > effort(&slice) {
-                return Ok(());
-            }
-            let (length, mut style) = (walker.restart(LEAST_PATIENCE + slice.net.transitions() / 4), None);
-            while walker.trail.len() < length {
-                for (task, target) in open.reached(&mut walker.marking) {
-                    let word = Word::of_batches(walker.trail.iter().copied());
-                    let word = shorten(word, || slice.marking().focused(target), &mut rng, budget)?;
-                    submit(task, Proof::Witness(slice.witness(net, &word)).into());
-                }
-                let style = walker.vary(&mut style);
-                if !walker.step(Style { greedy: false, ..style }, budget)? {
-                    break;
-                }
-            }
-        }
-    }
-    Ok(())
-}
 
 /// A time in which walks improve on one run.
 #[derive(Default)]
@@ -68,7 +36,7 @@ impl Epoch {
 }
 
 pub struct Walker<'a> {
-    marking: Marking<'a>,
+    pub marking: Marking<'a>,
     walk: RandomWalk,
     /// The walks from the initial marking. They share the time equally with those that resume the best run.
     restarts: u64,
@@ -97,24 +65,32 @@ impl<'a> Walker<'a> {
         (least << self.restarts.trailing_zeros().min(24)).min(self.longest_trail)
     }
 
+    /// One walk without guidance. `found` gets each run into the goal, with the marking that it ends at.
+    pub fn roam(&mut self, found: Found, budget: &Budget) -> Result<(), Stop> {
+        let (length, mut style) = (self.restart(LEAST_PATIENCE + self.marking.net.transitions() / 4), None);
+        while self.trail.len() < length {
+            if self.marking.at_goal() {
+                found(&mut self.marking, Word::of_batches(self.trail.iter().copied()))?;
+            }
+            let style = self.vary(&mut style);
+            if !self.step(Style { greedy: false, ..style }, budget)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     /// Replays the best run without its end, or without a few of its steps and those that depend on them.
     fn resume(&mut self, budget: &Budget) -> Result<(), Stop> {
-        self.marking.reset();
         self.trail.clear();
         let (length, scale, rng) = (self.epoch.best.len(), self.walk.rng.u32(..8), &mut self.walk.rng);
         let (kept, gaps) = match rng.u8(..3) {
             0 => (length - (rng.usize(..=length) >> scale), 0),
             _ => (length, 1 + (1 << scale) / 4),
         };
-        for &(transition, times) in &self.epoch.best[..kept] {
-            let times = times.min(self.marking.most_firings(transition));
-            if times > 0 && rng.usize(..length + gaps) >= gaps && !self.marking.at_goal() {
-                self.marking.fire(transition, times);
-                self.trail.push((transition, times));
-            }
-            self.marking.charge(3, budget)?;
-        }
-        Ok(())
+        self.trail.extend(self.epoch.best[..kept].iter().filter(|_| rng.usize(..length + gaps) >= gaps));
+        self.marking.replay(&mut self.trail);
+        self.marking.charge(kept, budget)
     }
 
     /// The style of the next step. Some walks change theirs on the way: one may have to undo what another is good at.

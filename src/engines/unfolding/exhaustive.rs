@@ -1,5 +1,6 @@
 //! Exhaustive search of the reachable markings, once for all targets.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -30,17 +31,27 @@ pub fn explore(tasks: &[Arc<Task>], submit: Submit, budget: &Budget) -> Result<(
     if changes.chain(&start).any(|number| number.abs() > goal.capacity) {
         return Ok(());
     }
-    let initial = || Marking::new(&petri, start.clone(), &goal);
-    let (mut search, mut tree) = (DepthFirst::new(initial()), Some(Tree::default()));
+    // A target that is gone still slows each firing, so the goal is made anew each time that half of them are.
+    let later_goals = Vec::from_iter((0..=targets.len().ilog2()).map(|_| OnceCell::new()));
+    let (mut later_goals, mut goal) = (later_goals.iter(), &goal);
+    let initial = |goal| Marking::new(&petri, start.clone(), goal);
+    let (mut search, mut tree) = (DepthFirst::new(initial(goal)), Some(Tree::default()));
     for visited in 0_usize.. {
         for (task, target) in open.reached(&mut search.marking) {
-            let word = shorten(search.word(), || initial().focused(target), &mut rng, budget)?;
+            let word = shorten(search.word(), || initial(goal).focused(target), &mut rng, budget)?;
             let counters = start[..net.counters].iter().map(|&tokens| Int::from(tokens));
             submit(task, Proof::Witness(renamed(word, &edges).witness(counters)).into());
         }
         if visited.is_multiple_of(STRETCH) {
             if open.follow(&mut search.marking, |task, _| task.is_open()) == 0 || search.bytes() > memory {
                 return Ok(());
+            }
+            if 2 * open.tasks().count() <= goal.targets.len()
+                && let Some(((_, targets), cell)) = open.targets().zip(later_goals.next())
+            {
+                let Some(fewer) = Goal::new(&at_state, &targets, &petri, &start) else { return Ok(()) };
+                goal = cell.get_or_init(|| fewer);
+                search.aim_at(initial(goal));
             }
             // A search that is too large to prove anything may still find runs.
             tree = tree.and_then(|tree| tree.if_within(&search.marking, MOST_BYTES.min(3 * memory)));

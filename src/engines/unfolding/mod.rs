@@ -9,7 +9,7 @@ mod tests;
 
 use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::net::karp_miller::KarpMiller;
-use crate::net::{Answer, Task};
+use crate::net::{Candidate, Task};
 pub use exhaustive::explore;
 use projection::Projection;
 use replay::Refinement;
@@ -27,7 +27,7 @@ const MOST_BYTES: usize = 1 << 30;
 
 /// Abstraction refinement. Few counters are tracked at first, and a path to the target in their Karp–Miller graph
 /// either is a run, or names counters to track.
-pub fn unfold(task: &Task, budget: &Budget) -> Result<Option<Answer>, Stop> {
+pub fn unfold(task: &Task, budget: &Budget) -> Result<Option<Candidate>, Stop> {
     let Some((net, target)) = task.prepared().filter(|pair| !pair.0.sources.is_empty()) else { return Ok(None) };
     let mut projection = Projection::new(net, target.is_upward_closed());
     for search in 1_u32.. {

@@ -8,7 +8,7 @@ use crate::arith::Int;
 use crate::budget::{Budget, Stop};
 use crate::lists::Table;
 use crate::net::karp_miller::{KarpMiller, Levels, level};
-use crate::net::{Action, Condition, Entry, PetriNet, PreparedNet, Vector};
+use crate::net::{Action, Condition, Entry, PetriNet, Polarity, PreparedNet, Vector, cone};
 
 pub struct Projection<'a> {
     pub net: &'a PreparedNet,
@@ -32,19 +32,16 @@ impl<'a> Projection<'a> {
     /// `None` unless the sources fix every counter.
     pub fn cone(net: &'a PreparedNet, targets: &[&Condition]) -> Option<Self> {
         (net.sources.ties.is_empty() && (0..net.counters).all(|c| net.sources.fixed(c).is_some())).then_some(())?;
-        let (mut tracked, mut is_seen) = (vec![false; net.places()], vec![false; net.transitions()]);
-        let mut pending: Vec<_> = targets.iter().flat_map(|t| t.counters()).chain(net.counters..net.places()).collect();
-        while let Some(place) = pending.pop() {
-            let changers =
-                if std::mem::replace(&mut tracked[place], true) { &[] } else { &net.petri.changed_by[place] };
-            for &(edge, _) in changers.iter().filter(|entry| net.dead.is_edge[entry.0]) {
-                match net.dead.starved_by[edge] {
-                    _ if std::mem::replace(&mut is_seen[edge], true) => {}
-                    Some(starving) => pending.push(starving),
-                    None => pending.extend(net.petri.need[edge].iter().map(|entry| entry.0)),
-                }
-            }
-        }
+        let mut wanted = vec![Polarity::default(); net.places()];
+        let places = targets.iter().flat_map(|target| target.counters()).chain(net.counters..net.places());
+        places.for_each(|place| wanted[place] = Polarity::EITHER);
+        let changes = |place: usize| net.petri.changed_by[place].iter().copied().filter(|arc| net.dead.is_edge[arc.0]);
+        let lacks = |edge: usize| {
+            let needed = net.petri.need[edge].iter().map(|entry| entry.0);
+            needed.filter(move |&place| net.dead.starved_by[edge].is_none_or(|starving| starving == place))
+        };
+        cone(&mut wanted, net.transitions(), changes, (lacks, Polarity::EITHER));
+        let tracked = wanted.into_iter().map(|polarity| !polarity.is_none()).collect();
         Some(Self { net, cover: false, tracked, edges: Vec::new() })
     }
 

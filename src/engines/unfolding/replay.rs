@@ -6,13 +6,13 @@ use super::projection::Projection;
 use crate::arith::Int;
 use crate::budget::{Budget, Stop};
 use crate::net::karp_miller::{KarpMiller, Level, level};
-use crate::net::{Answer, Condition, Task};
+use crate::net::{Candidate, Condition, Task};
 
 /// Repeating a loop to this height shows which counters it drains.
 const DRAINING: i64 = 1 << 40;
 
 pub enum Refinement {
-    Run(Answer),
+    Run(Candidate),
     /// These counters keep the path from being a run to the target.
     Track(Vec<usize>),
 }

@@ -17,7 +17,7 @@ use crate::klm::rank::cycle_space;
 use crate::klm::sequence::Tuple;
 use crate::net::graph::{Arrow, End};
 use crate::net::rows;
-use crate::proof::{Constraint, Form, Model};
+use crate::proof::{Constraint, Form, Valuation};
 
 /// The search by length begins once the guesses have given this many schemes.
 const PATIENCE: usize = 40;
@@ -110,7 +110,7 @@ impl<'a> Closure<'a> {
         &mut self,
         number: usize,
         arrow: Arrow,
-        model: &Model,
+        model: &Valuation,
         pair: Pair,
     ) -> Result<Option<(usize, Vec<Form>)>, Stop> {
         let plain = self.list.pieces[number].scheme.then(arrow);

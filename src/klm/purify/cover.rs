@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use vassal_certificates::proof::{Label, Premise, Slot, Step, Var};
 
 use super::list::{List, Pair};
-use super::project::{Projection, Quotient};
+use super::project::{Division, Projection};
 use super::scheme::exponent;
 use crate::arith::{Int, Relation};
 use crate::budget::Stop;
 use crate::klm::goal::Context;
 use crate::net::graph::End;
-use crate::proof::{Conjunction, Constraint, Form, Linear, Model, Solved, fact, farkas};
+use crate::proof::{Conjunction, Constraint, Form, Linear, Solved, Valuation, fact, farkas};
 
 /// A goal that holds `point` as the outside point of the label `of`.
 pub struct Obligation<'a> {
@@ -26,7 +26,7 @@ pub struct Obligation<'a> {
 pub enum Cover {
     Proved(Vec<Step>),
     /// A solution of the goal that no listed scheme reaches.
-    Escapes(Model, Pair),
+    Escapes(Valuation, Pair),
 }
 
 /// The split along one projection.
@@ -94,7 +94,7 @@ impl Prover<'_> {
 
     fn split(&mut self, piece: usize, Projection { quotients, terms, rows }: Projection) {
         let labels = self.list.context.labels;
-        for Quotient { id, term, by } in quotients {
+        for Division { id, term, by } in quotients {
             let rest =
                 Form::new(term.terms.iter().cloned().chain([(Var::Signed(id, Slot(0)), -&by)]), term.constant.clone());
             let below = rest.negated().plus(&(&by - Int::ONE));

@@ -12,7 +12,7 @@ use crate::arith::{Int, Span, Terms, terms};
 use crate::budget::Stop;
 use crate::klm::goal::Context;
 use crate::net::graph::{Arrow, End};
-use crate::proof::{Conjunction, Form, Linear, Model, fact};
+use crate::proof::{Conjunction, Form, Linear, Valuation, fact};
 
 /// A scheme, the node where it ends, and its system.
 pub struct Piece {
@@ -95,7 +95,7 @@ impl<'a> List<'a> {
     }
 
     /// The densest listed scheme that joins the pair, with its exponents. It leaves fewest cases to others.
-    pub fn find(&self, pair: &Pair) -> Result<Option<(usize, Model)>, Stop> {
+    pub fn find(&self, pair: &Pair) -> Result<Option<(usize, Valuation)>, Stop> {
         for &(_, number) in self.by_node.get(&pair.node).into_iter().flatten() {
             if let Some(exponents) = self.pieces[number].exponents(self.context, pair)? {
                 return Ok(Some((number, exponents)));
@@ -107,13 +107,13 @@ impl<'a> List<'a> {
 
 impl Piece {
     /// Exponents with which the scheme joins the pair.
-    pub fn exponents(&self, context: &Context, pair: &Pair) -> Result<Option<Model>, Stop> {
+    pub fn exponents(&self, context: &Context, pair: &Pair) -> Result<Option<Valuation>, Stop> {
         let value = |variable| match variable {
             Var::At(_, counter) => Some(Form::constant(pair.origin[counter.index()].clone())),
             Var::Current(counter) => Some(Form::constant(pair.vector[counter.index()].clone())),
             _ => None,
         };
-        let (mut system, nothing) = (Conjunction::default(), Model::default());
+        let (mut system, nothing) = (Conjunction::default(), Valuation::default());
         // The equations come last, and most often fail outright.
         for row in self.rows.iter().rev().map(|row| row.substituted(value)) {
             context.budget.tick(10)?;

@@ -19,7 +19,7 @@ pub use list::Piece;
 pub use scheme::Scheme;
 
 use super::goal::{Advance, Context, Effort, Item, Reason};
-use super::sequence::{Kind, Place, Segment, Sequence, Tuple};
+use super::sequence::{Kind, Positioned, Segment, Sequence, Tuple};
 use super::{cases, schedule, stage, witness};
 use crate::budget::Stop;
 
@@ -27,7 +27,7 @@ use crate::budget::Stop;
 pub fn purify(
     context: &Context,
     sequence: &Rc<Sequence>,
-    place: Place,
+    place: Positioned,
     allowance: u64,
 ) -> Result<Option<Advance>, Stop> {
     for direction in [Direction::Forward, Direction::Backward] {

@@ -7,10 +7,10 @@ use vassal_certificates::proof::{Label, Slot, Var};
 
 use super::scheme::exponent;
 use crate::arith::{Int, Relation};
-use crate::proof::{Form, Labels, Linear, Model};
+use crate::proof::{Form, Labels, Linear, Valuation};
 
 /// The signed variable of `id` is `⌊term / by⌋`.
-pub struct Quotient {
+pub struct Division {
     pub id: Label,
     pub term: Form,
     pub by: Int,
@@ -18,7 +18,7 @@ pub struct Quotient {
 
 pub struct Projection {
     /// Each may mention those before it.
-    pub quotients: Vec<Quotient>,
+    pub quotients: Vec<Division>,
     /// A term for each exponent.
     pub terms: Vec<Form>,
     /// The scheme's rows, with the terms in the exponents' places.
@@ -33,7 +33,7 @@ impl Projection {
     }
 
     /// Finds terms under which `model`, which satisfies `rows` with its exponents, still does.
-    pub fn at_model(rows: Vec<Linear>, exponents: usize, mut model: Model, labels: &Labels) -> Self {
+    pub fn at_model(rows: Vec<Linear>, exponents: usize, mut model: Valuation, labels: &Labels) -> Self {
         let terms = (0..exponents).map(|number| Form::variable(exponent(number))).collect();
         let mut projection = Self { quotients: Vec::new(), terms, rows };
         for position in 0..projection.rows.len() {
@@ -48,7 +48,7 @@ impl Projection {
     }
 
     /// Removes one exponent by an equation that the model satisfies, if it mentions any.
-    fn solve(&mut self, mut equation: Form, model: &mut Model, labels: &Labels) {
+    fn solve(&mut self, mut equation: Form, model: &mut Valuation, labels: &Labels) {
         // Euclid's algorithm on the coefficients, by changes of variables that keep the lattice.
         while let Some((least, divisor)) = own(&equation).min_by_key(|term| term.1.abs()).cloned() {
             let others = own(&equation).filter(|term| term.0 != least);
@@ -67,7 +67,7 @@ impl Projection {
     }
 
     /// Removes one exponent by moving `variable` against the bound that is nearest in the model.
-    fn press(&mut self, variable: Var, model: &mut Model, labels: &Labels) {
+    fn press(&mut self, variable: Var, model: &mut Valuation, labels: &Labels) {
         let bounds = self.rows.iter().filter_map(|row| Some((&row.form, row.form.coefficient(variable)?)));
         let nearest = bounds.min_by_key(|(form, factor)| {
             (factor.is_negative(), form.value(model).div_floor(&factor.abs()), factor.abs())
@@ -88,7 +88,7 @@ impl Projection {
     }
 
     /// `⌊term / by⌋`, with a new variable only if the division is not term by term.
-    fn quotient(&mut self, term: Form, by: Int, model: &mut Model, labels: &Labels) -> Form {
+    fn quotient(&mut self, term: Form, by: Int, model: &mut Valuation, labels: &Labels) -> Form {
         if term.terms.iter().all(|(_, factor)| factor.mod_floor(&by).is_zero()) {
             return Form::new(
                 term.terms.iter().map(|(v, factor)| (*v, factor.div_exact(&by))),
@@ -97,7 +97,7 @@ impl Projection {
         }
         let id = labels.fresh();
         model.set(Var::Signed(id, Slot(0)), term.value(model).div_floor(&by));
-        self.quotients.push(Quotient { id, term, by });
+        self.quotients.push(Division { id, term, by });
         Form::variable(Var::Signed(id, Slot(0)))
     }
 

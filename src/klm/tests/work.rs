@@ -11,13 +11,13 @@ use super::{KLM, PAPER, satisfiable};
 use crate::arith::Int;
 use crate::budget::{Budget, MILLISECOND};
 use crate::klm::klm;
-use crate::net::{Answer, ForOne};
+use crate::net::{Candidate, ForOne};
 use crate::testing::{self, brute_force, for_seeds, json, problem, task};
 
 const PLAIN: ForOne = klm::<false>;
 
 /// The checked answer, and the ticks that it took.
-fn measure(engine: ForOne, text: &str, expected: Verdict) -> (Answer, u64) {
+fn measure(engine: ForOne, text: &str, expected: Verdict) -> (Candidate, u64) {
     let (problem, budget) = (problem(text), Budget::unlimited());
     let answer = budget.attempt(5000 * MILLISECOND, || engine(&task(&problem), &budget)).unwrap();
     let answer = answer.flatten().unwrap_or_else(|| panic!("undecided: {text}"));
@@ -30,7 +30,7 @@ fn measure(engine: ForOne, text: &str, expected: Verdict) -> (Answer, u64) {
 fn assert_linear(make: impl Fn(usize) -> String, expected: Verdict) {
     let [(small, little), (large, much)] = [20, 200].map(|size| measure(KLM, &make(size), expected));
     assert!(much <= 25 * little, "{little} ticks became {much}");
-    let steps = |answer: &Answer| if let Proof::Refutation(steps) = &answer.proof { steps.len() } else { 0 };
+    let steps = |answer: &Candidate| if let Proof::Refutation(steps) = &answer.proof { steps.len() } else { 0 };
     assert!(steps(&large) <= 12 * steps(&small), "{} steps became {}", steps(&small), steps(&large));
 }
 

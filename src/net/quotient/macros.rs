@@ -1,4 +1,4 @@
-//! What each transition of a reduced quotient does in the net: it fires with the steps that empty the merged places.
+//! What each transition of a contracted quotient does in the net: it fires with the steps that empty the merged places.
 
 use vassal_certificates::proof::{Factor, Witness};
 

@@ -3,9 +3,9 @@
 //! A transition needs and adds the same sums of what it needed and added, so each run is a run of the quotient, and a
 //! proof about the quotient is one about the net once the sums are written out.
 
+mod contraction;
 mod lift;
 mod macros;
-mod rules;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -20,8 +20,8 @@ use super::{Condition, PetriNet, PreparedNet, Slice, Vector, merged};
 use crate::arith::terms::normalized;
 use crate::arith::{Int, Terms};
 use crate::lists::{Lists, Table};
+use contraction::Contraction;
 use macros::Macros;
-use rules::Reducer;
 
 /// A net with a number of this size has no quotient, so that no sum of them overflows.
 const NUMBER_LIMIT: i64 = 1 << 24;
@@ -34,7 +34,7 @@ pub struct Quotient {
     sums: Vec<Terms>,
     /// By place of the net: its number here, if it is kept.
     numbers: Vec<Option<usize>>,
-    /// Of a reduced net. A run of a folded one stands for none.
+    /// Of a contracted net. A run of a folded one stands for none.
     macros: Option<Macros>,
     slice: OnceLock<Option<Arc<Slice>>>,
 }
@@ -42,23 +42,23 @@ pub struct Quotient {
 impl Quotient {
     /// By structural reductions, which keep the answer. `None` unless the net has one state and
     /// one source, and `is_small` takes the numbers of places and entries.
-    pub fn reduced(net: &PreparedNet, target: &Condition, is_small: impl Fn(usize, usize) -> bool) -> Option<Self> {
-        let reduced = Reducer::new(net, marking(net)?, target).run();
-        is_small(reduced.places().count(), reduced.size()).then_some(())?;
-        let numbers = numbers(net, reduced.places());
-        let sums = sums(&numbers, &reduced.merges, 4 * net.petri.size())?;
+    pub fn contracted(net: &PreparedNet, target: &Condition, is_small: impl Fn(usize, usize) -> bool) -> Option<Self> {
+        let contracted = Contraction::new(net, marking(net)?, target).run();
+        is_small(contracted.places().count(), contracted.size()).then_some(())?;
+        let numbers = numbers(net, contracted.places());
+        let sums = sums(&numbers, &contracted.merges, 4 * net.petri.size())?;
         let arcs = |transition| {
-            let arcs = reduced.arcs(transition).iter().filter_map(|arc| Some((numbers[arc.other]?, arc)));
+            let arcs = contracted.arcs(transition).iter().filter_map(|arc| Some((numbers[arc.other]?, arc)));
             [arcs.clone().map(|(p, arc)| (p, arc.before)).collect(), arcs.map(|(p, arc)| (p, arc.change())).collect()]
         };
-        let tokens: Vec<_> = reduced.places().map(|place| reduced.tokens[place]).collect();
+        let tokens: Vec<_> = contracted.places().map(|place| contracted.tokens[place]).collect();
         let (net, target) = (assemble(net, arcs, &tokens, &sums), renamed(target, &numbers));
         net.starves_plainly().then_some(Self {
             net,
             target,
             sums,
             numbers,
-            macros: Some(reduced.macros),
+            macros: Some(contracted.macros),
             slice: OnceLock::new(),
         })
     }

@@ -58,7 +58,7 @@ fn reducible(rng: &mut Rng) -> Problem {
 }
 
 #[test]
-fn what_engines_find_in_a_reduced_net_holds_in_the_net() {
+fn what_engines_find_in_a_contracted_net_holds_in_the_net() {
     let (runs, refutations) = (Cell::new(0), Cell::new(0));
     for_seeds(150, |rng| {
         let problem = reducible(rng);

@@ -10,7 +10,7 @@ use super::clock::Clock;
 use super::plan::Worth;
 use super::proved::reported;
 use super::rounds::{Halt, Rounds};
-use super::walks::{Ground, Scout, Trail, Walker};
+use super::walks::{Ground, Scout, Scouting, Trail};
 use super::{Reply, Report, runs};
 use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::formats::{Model, Subject, ranges};
@@ -157,7 +157,7 @@ fn first_guesses(model: &Model, clock: &Clock) -> Vec<Capacity> {
     let mut guesses: Vec<_> = places.into_iter().map(guess).collect();
     let ample = guesses.iter().map(|guess| Capacity { bound: &guess.bound + AMPLE, ..guess.clone() });
     let frame = (!guesses.is_empty() && clock.may_walk()).then(|| Frame::new(model, ample.collect()).ok()).flatten();
-    let Some(mut walker) = frame.and_then(|frame| Walker::new(&frame, clock.options.seed.unwrap_or(0))) else {
+    let Some(mut walker) = frame.and_then(|frame| Scouting::new(&frame, clock.options.seed.unwrap_or(0))) else {
         return guesses;
     };
     let mut gauge = Gauge(vec![i64::MAX; walker.ground.net.places()]);

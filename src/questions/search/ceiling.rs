@@ -1,19 +1,41 @@
-//! The greatest value that the state equation allows a sum, in floating point. It only tells which problems to pose.
+//! The greatest value that the state equation allows a sum, in floats or exactly. It only tells which problems to pose.
 
 use num_traits::ToPrimitive;
-use vassal_certificates::proof::Direction;
-use vassal_certificates::{BigInt, Counter, Sum};
+use vassal_certificates::proof::{Direction, Label, Node};
+use vassal_certificates::{BigInt, Counter, Formula, Sum};
 
+use crate::arith::Int;
 use crate::arith::float::{Solved, uneven_costs};
 use crate::budget::{Budget, Stop};
-use crate::net::{PreparedNet, Unknown};
+use crate::net::graph::{End, Graph};
+use crate::net::{PreparedNet, Unknown, Vass, rows};
+use crate::proof::{Conjunction, Facts, Form};
+use crate::questions::derive::Frame;
 
 /// A sum that may pass this is taken to have no ceiling. Floats cannot tell its neighbours apart for long.
 const HIGHEST: i64 = 1 << 40;
 const GALLOP: i64 = 16;
 
-/// The ceiling, or `low` if that is higher. `None` if there seems to be none.
-pub fn ceiling(net: &PreparedNet, sum: &Sum<Counter>, low: &BigInt, budget: &Budget) -> Result<Option<BigInt>, Stop> {
+pub fn is_beyond_floats(value: &BigInt) -> bool {
+    *value >= HIGHEST.into()
+}
+
+/// The ceiling in numbers of any size, if there is one. The disjunctions of the source are left out.
+pub fn exact(frame: &Frame, sum: &Sum<Counter>, budget: &Budget) -> Result<Option<BigInt>, Stop> {
+    let Ok(problem) = frame.anywhere(Formula::And([].into())) else { return Ok(None) };
+    let (net, mut facts) = (problem.net(), Facts::default());
+    budget.tick(50 * (net.counters().len() + net.transitions().len()))?;
+    let entry = End { point: Label::SOURCE, node: Node(problem.source().state.0) };
+    let exit = End { point: Label::TARGET, node: Node(problem.target().state.0) };
+    facts.assume(entry.point, &problem.source().formula(net).map(&|counter| entry.counter(counter.index())));
+    facts.rows.extend(rows::of_segment(&Vass::new(net), Label::SOURCE, &Graph::of(net), entry, exit));
+    let terms = sum.terms().iter().map(|(counter, weight)| (exit.counter(counter.index()), weight.into()));
+    let ceiling = Conjunction::from_iter(&facts.rows).upper_bound(&Form::new(terms, Int::ZERO), budget)?;
+    Ok(ceiling.as_ref().map(BigInt::from))
+}
+
+/// The ceiling, or `low` if that is higher. `None` if floats show none.
+pub fn in_floats(net: &PreparedNet, sum: &Sum<Counter>, low: &BigInt, budget: &Budget) -> Result<Option<BigInt>, Stop> {
     let terms: Option<Vec<_>> = sum.terms().iter().map(|(c, weight)| Some((c.index(), weight.to_i64()?))).collect();
     let Some((terms, mut allowed)) = terms.zip(low.to_i64().filter(|low| *low < HIGHEST)) else { return Ok(None) };
     // A counter that the source leaves open has a column, and gets a row for its bound.
@@ -43,4 +65,27 @@ pub fn ceiling(net: &PreparedNet, sum: &Sum<Counter>, low: &BigInt, budget: &Bud
         }
     }
     Ok(Some(allowed.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Input, Model};
+
+    fn of_last_counter(text: &str) -> Option<String> {
+        let model = Model::read(&Input::from_text("test.vass", text)).unwrap();
+        let last = Counter(model.net().counters().len() as u32 - 1);
+        let frame = Frame::new(&model, Vec::new()).unwrap();
+        exact(&frame, &Sum::from_iter([(last, 1)]), &Budget::unlimited()).unwrap().map(|ceiling| ceiling.to_string())
+    }
+
+    #[test]
+    fn an_exact_ceiling_is_right_to_the_last_digit() {
+        let zeros = "0".repeat(30);
+        let thirds = format!("places a b\n 3 a -> b\n source a <= 1{zeros} and b = 1");
+        assert_eq!(of_last_counter(&thirds), Some(format!("{}4", "3".repeat(29))));
+        let at_any_state = format!("counters x\n p -> q (1{zeros})\n q -> r (-5)\n source p(0)");
+        assert_eq!(of_last_counter(&at_any_state), Some(format!("1{zeros}")));
+        assert_eq!(of_last_counter(&format!("places a b\n 1{zeros} a -> b\n -> a\n source ()")), None);
+    }
 }

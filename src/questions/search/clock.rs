@@ -10,7 +10,7 @@ use crate::portfolio::{Cancel, Engine, Limit, Options, Outcome, engine_names, re
 use crate::usage::usage;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
-const RUN_FINDERS: [&str; 3] = ["walk", "search", "directed"];
+const RUN_FINDERS: [&str; 4] = ["walk", "search", "directed", "width"];
 
 pub struct Clock<'a> {
     pub options: &'a Options,

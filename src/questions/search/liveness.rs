@@ -9,7 +9,7 @@ use vassal_certificates::{BigInt, Counter, TransitionId};
 use super::coverage::Coverage;
 use super::proved::Proved;
 use super::runs;
-use super::walks::{Ground, Walker};
+use super::walks::{Ground, Scouting};
 use crate::budget::{Budget, Stop};
 use crate::formats::{Subject, need};
 use crate::questions::Role;
@@ -93,7 +93,7 @@ impl<'a> Liveness<'a> {
         runs.into_iter().chain(self.refutations.iter().cloned()).collect()
     }
 
-    pub fn walk(&mut self, frame: &Frame, walker: &mut Walker, patience: u64, budget: &Budget) -> Result<(), Stop> {
+    pub fn walk(&mut self, frame: &Frame, walker: &mut Scouting, patience: u64, budget: &Budget) -> Result<(), Stop> {
         if self.coverage.open() > 0 {
             walker.explore(&mut self.coverage, patience, budget)?;
         }

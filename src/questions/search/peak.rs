@@ -24,6 +24,8 @@ use crate::questions::derive::Frame;
 pub enum Ceiling {
     Untried,
     At(BigInt),
+    /// There is none that floats can tell.
+    OutOfSight,
     None,
 }
 

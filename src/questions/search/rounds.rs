@@ -14,7 +14,7 @@ use super::liveness::Liveness;
 use super::peak::Peak;
 use super::proved::{Decision, Proved, reported};
 use super::survey::Survey;
-use super::walks::Walker;
+use super::walks::Scouting;
 use super::{Reply, Report};
 use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::formats::Subject;
@@ -28,10 +28,9 @@ const FIRST_ROUND_PER_ARC: u64 = 1000;
 /// The same for the patience of the walks.
 const PATIENCE: u64 = MILLISECOND;
 const PATIENCE_PER_ARC: u64 = 20;
-/// The walks' patience grows by this part of the last round.
-const WALKING_SHARE: u32 = 24;
-/// The state equation and the search for a pump each get this part of the rounds' time so far, in each round.
-const SURVEYING_SHARE: u32 = 100;
+/// The walks, the state equation and the search for a pump each get this part of the last round on top of that.
+/// A part of all the time so far would, over many short rounds, come to many times the whole.
+const SURVEYING_SHARE: u32 = 24;
 /// After news, a round goes on for as long again as it has run, and at least this long.
 const SHORTEST_STAY: Duration = Duration::from_millis(5);
 
@@ -71,8 +70,6 @@ pub struct Rounds<'a> {
     budget: Budget,
     arcs: u64,
     round: usize,
-    /// The time of all rounds so far, without the work between them. A share of that does not compound.
-    posed: Duration,
 }
 
 impl Pursuit<'_> {
@@ -109,7 +106,7 @@ impl<'a> Rounds<'a> {
     pub fn new(frame: &'a Frame, subjects: &[(usize, &'a Subject)], guards: &[Role], clock: &'a Clock) -> Self {
         let seed = clock.options.seed.unwrap_or(0);
         let walks = subjects.iter().any(|asked| !matches!(asked.1, Subject::Reach(_) | Subject::OneSafe));
-        let walker = (walks && clock.may_walk()).then(|| Walker::new(frame, seed)).flatten();
+        let walker = (walks && clock.may_walk()).then(|| Scouting::new(frame, seed)).flatten();
         let ground = walker.as_ref().map(|walker| &walker.ground);
         let pursuit = |subject: &'a Subject| match subject {
             Subject::Reach(_) => Pursuit::Single(Role::Target, None),
@@ -131,7 +128,6 @@ impl<'a> Rounds<'a> {
             budget: clock.budget(),
             arcs: arcs.sum::<usize>() as u64,
             round: 0,
-            posed: Duration::ZERO,
         }
     }
 
@@ -145,7 +141,7 @@ impl<'a> Rounds<'a> {
         let (began, mut last, mut next_patient) = (self.clock.elapsed(), Duration::ZERO, self.first_round());
         loop {
             // Being stopped is one of its ways to end.
-            let _ = self.prepare(PATIENCE + PATIENCE_PER_ARC * self.arcs + ticks(last / WALKING_SHARE));
+            let _ = self.prepare(PATIENCE + PATIENCE_PER_ARC * self.arcs + ticks(last / SURVEYING_SHARE));
             self.report(report, None)?;
             let now = self.clock.elapsed();
             if self.questions.iter().all(|question| question.is_reported || question.position.is_none()) {
@@ -168,7 +164,6 @@ impl<'a> Rounds<'a> {
             }
             self.pose(now.saturating_add(length).min(end), stay, report)?;
             (last, self.round) = (self.clock.elapsed() - now, self.round + 1);
-            self.posed += last;
         }
     }
 
@@ -190,7 +185,7 @@ impl<'a> Rounds<'a> {
         if peaks.is_empty() {
             return Ok(());
         }
-        let share = (self.round, patience + ticks(self.posed / SURVEYING_SHARE));
+        let share = (self.round, patience);
         self.survey.climb(frame, &mut peaks, patience, budget)?;
         self.survey.find_ceilings(frame, &mut peaks, share, budget)?;
         self.survey.find_pumps(frame, &mut peaks, share, budget)

@@ -3,10 +3,10 @@
 use vassal_certificates::proof::Witness;
 use vassal_certificates::{Formula, Region};
 
-use super::ceiling::ceiling;
+use super::ceiling;
 use super::peak::{Ceiling, Climber, Peak};
 use super::pump::{Accelerated, Graphs};
-use super::walks::Walker;
+use super::walks::Scouting;
 use crate::budget::{Budget, Stop};
 use crate::net::PreparedNet;
 use crate::questions::derive::Frame;
@@ -20,14 +20,14 @@ const DOUBTING_SHARE: u64 = 16;
 /// What is kept from round to round.
 #[derive(Default)]
 pub struct Survey {
-    pub walker: Option<Walker>,
+    pub walker: Option<Scouting>,
     /// The net with its exits, if it has any.
     anywhere: Option<PreparedNet>,
     graphs: Graphs,
 }
 
 impl Survey {
-    pub fn new(walker: Option<Walker>) -> Self {
+    pub fn new(walker: Option<Scouting>) -> Self {
         Self { walker, ..Self::default() }
     }
 
@@ -59,22 +59,28 @@ impl Survey {
         (round, work): (usize, u64),
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let Some(walker) = &self.walker else { return Ok(()) };
-        if frame.net.states().len() > 1 && self.anywhere.is_none() {
+        if frame.net.states().len() > 1 && self.anywhere.is_none() && self.walker.is_some() {
             self.anywhere = frame.anywhere(Formula::And([].into())).ok().as_ref().and_then(PreparedNet::new);
         }
-        let (net, end) = (self.anywhere.as_ref().unwrap_or(&walker.ground.net), budget.used() + SLOW_CEILINGS * work);
-        // Most bounds are 0 or 1, and the first rounds refute one more with no help.
-        let is_due =
-            |peak: &Peak| peak.ceiling == Ceiling::Untried && (round > 1 || peak.low.bits() > 1 || peak.is_rough());
-        let count = peaks.len();
+        let net = self.walker.as_ref().map(|walker| self.anywhere.as_ref().unwrap_or(&walker.ground.net));
+        let (count, end) = (peaks.len(), budget.used() + SLOW_CEILINGS * work);
         for number in (0..count).map(|number| (number + round) % count).take_while(|_| budget.used() < end) {
             let peak = &mut peaks[number];
-            if is_due(peak)
-                && let Some(found) = budget.attempt(work, || ceiling(net, &peak.sum, &peak.low, budget))?
-            {
-                peak.ceiling = found.map_or(Ceiling::None, Ceiling::At);
-            }
+            // Most bounds are 0 or 1, and the first rounds refute one more with no help.
+            let is_due = round > 1 || peak.low.bits() > 1 || peak.is_rough();
+            let found = match (&peak.ceiling, net) {
+                (Ceiling::Untried, Some(net)) if is_due => budget
+                    .attempt(work, || ceiling::in_floats(net, &peak.sum, &peak.low, budget))?
+                    .map(|found| found.map_or(Ceiling::OutOfSight, Ceiling::At)),
+                (Ceiling::Untried | Ceiling::OutOfSight, _)
+                    if is_due && (net.is_none() || ceiling::is_beyond_floats(&peak.low)) =>
+                {
+                    let found = budget.attempt(work, || ceiling::exact(frame, &peak.sum, budget))?;
+                    found.map(|found| found.map_or(Ceiling::None, Ceiling::At))
+                }
+                _ => None,
+            };
+            found.into_iter().for_each(|found| peak.ceiling = found);
         }
         Ok(())
     }
@@ -87,7 +93,11 @@ impl Survey {
         budget: &Budget,
     ) -> Result<(), Stop> {
         let open = || peaks.iter().filter(|peak| peak.may_be_unbounded());
-        let is_likely = open().any(|peak| peak.ceiling == Ceiling::None) || self.walker.is_none();
+        let is_likely = open().any(|peak| match peak.ceiling {
+            Ceiling::Untried => self.walker.is_none(),
+            Ceiling::At(_) => false,
+            Ceiling::OutOfSight | Ceiling::None => true,
+        });
         // A sum below a ceiling keeps a small share, since floats may err.
         if open().next().is_none() || !is_likely && round < DOUBTING_ROUND {
             return Ok(());

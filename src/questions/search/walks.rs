@@ -55,7 +55,7 @@ pub struct Ground {
     starts: Vec<Vector>,
 }
 
-pub struct Walker {
+pub struct Scouting {
     pub ground: Ground,
     walk: RandomWalk,
     /// The walks from a source, and those that went on from a run.
@@ -84,7 +84,7 @@ impl Yield {
     }
 }
 
-impl Walker {
+impl Scouting {
     /// `None` if a number is too large.
     pub fn new(frame: &Frame, seed: u64) -> Option<Self> {
         let anything = Endpoint::new(frame.source.state, Region::Formula(Formula::And([].into())));

@@ -141,3 +141,13 @@ fn a_bound_that_cuts_off_sources() {
     answer.parts.pop();
     assert_rejected(&inquiry(&text("(a: 5)"), Question::Target("b >= 1")), &answer, "`a` starts above its bound");
 }
+
+#[test]
+fn a_number_that_is_too_long_to_copy_for_each_place() {
+    let places: String = (0..2000).map(|place| format!(" p{place}")).collect();
+    let asked = inquiry(&format!("places{places}\n source ()"), Question::Bounded);
+    let mut answer = forged(&asked, &[], &[Role::EachAtMost(1.into())]);
+    assert!(asked.check(&answer, &Limits::default()).is_ok());
+    answer.parts[0].0 = Role::EachAtMost(crate::BigInt::ONE << 8_000_000);
+    assert!(matches!(asked.check(&answer, &Limits::default()), Err(Error::Limit(limit)) if limit.contains("memory")));
+}

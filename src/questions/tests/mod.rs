@@ -39,7 +39,11 @@ fn parts(text: &str, question: Question) -> usize {
 fn bounds_may_be_of_any_size() {
     let huge = format!("7{}", "0".repeat(24));
     let found = finding(&format!("places a b\n a -> 3 b\n source (a: {huge})"), Question::Bound("b"));
-    assert_eq!(found, Finding::Bound(huge.parse::<crate::BigInt>().unwrap() * 3));
+    let times = |factor: u8| Finding::Bound(huge.parse::<crate::BigInt>().unwrap() * factor);
+    assert_eq!(found, times(3));
+    // The state equation does not see the test, and allows twice as much.
+    let tested = format!("places a b\n a -> b if a > {huge}\n source (a: 14{})", &huge[1..]);
+    assert_eq!(finding(&tested, Question::Bound("b")), times(1));
     assert_eq!(
         finding(&format!("places a b\n {huge} a -> b\n -> a\n source ()"), Question::Bound("b")),
         Finding::Unbounded

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use vassal_certificates::proof::Direction;
 
-use super::{Finding, Point, View, greedy, impose, objections, units};
+use super::{Point, Relaxed, View, greedy, impose, objections, units};
 use crate::arith::Int;
 use crate::arith::float::{Simplex, Solved, fraction, rounded, uneven_costs};
 use crate::budget::{Budget, MILLISECOND, Stop};
@@ -48,7 +48,7 @@ impl Float {
     }
 
     /// Gives `None` if rounding errors got in the way.
-    pub(super) fn check(&mut self, view: View, point: &mut Point, deadline: u64) -> Result<Option<Finding>, Stop> {
+    pub(super) fn check(&mut self, view: View, point: &mut Point, deadline: u64) -> Result<Option<Relaxed>, Stop> {
         self.checks += 1;
         self.add_rows(view)?;
         impose(view, &mut self.simplex, 0, &self.quantities)?;
@@ -60,12 +60,12 @@ impl Float {
         if self.checks > 1 { self.solve(view, point, deadline) } else { Ok(None) }
     }
 
-    fn solve(&mut self, view: View, point: &mut Point, deadline: u64) -> Result<Option<Finding>, Stop> {
+    fn solve(&mut self, view: View, point: &mut Point, deadline: u64) -> Result<Option<Relaxed>, Stop> {
         let (budget, size) = (view.budget, view.net.float_equation().size() as u64);
         let head_start = HEAD_START + HEAD_START_PER_ENTRY * size;
         let solved = if self.has_units { None } else { self.simplex.solve_for(head_start, budget)? };
         if solved.is_none() && budget.used() > deadline {
-            return Ok(Some(Finding::Unfinished));
+            return Ok(Some(Relaxed::Unfinished));
         }
         if solved.is_none() && (self.has_units || 4 * self.wasted < budget.used()) {
             let start = budget.used();
@@ -73,20 +73,20 @@ impl Float {
             let objection = budget.attempt(UNIT_EFFORT + head_start, search)?.flatten();
             self.has_units = objection.is_some();
             if let Some(objection) = objection {
-                return Ok(Some(Finding::Objections(vec![objection])));
+                return Ok(Some(Relaxed::Objections(vec![objection])));
             }
             self.wasted += budget.used() - start;
         }
         let rest = deadline.saturating_sub(budget.used());
         let solved = if solved.is_some() { solved } else { self.simplex.solve_for(rest, budget)? };
-        let Some(solved) = solved else { return Ok(Some(Finding::Unfinished)) };
+        let Some(solved) = solved else { return Ok(Some(Relaxed::Unfinished)) };
         Ok(match solved {
-            Solved::Optimal if is_verified(&self.simplex, view, point)? => Some(Finding::Point),
+            Solved::Optimal if is_verified(&self.simplex, view, point)? => Some(Relaxed::Point),
             Solved::Optimal => worth_splitting(&self.simplex, view),
             Solved::Infeasible => {
                 let sum = |weights: Vec<_>| weights.into_iter().map(|(row, w)| (self.quantities[row], w)).collect();
                 let found = objections(view, &mut self.simplex, self.checks, sum)?;
-                (!found.is_empty()).then_some(Finding::Objections(found))
+                (!found.is_empty()).then_some(Relaxed::Objections(found))
             }
             Solved::Failed => None,
         })
@@ -107,12 +107,12 @@ impl Float {
 }
 
 /// The unknown that is nearest to the integer above it, without being at one.
-fn worth_splitting(simplex: &Simplex, view: View) -> Option<Finding> {
+fn worth_splitting(simplex: &Simplex, view: View) -> Option<Relaxed> {
     let values = simplex.solution().map(|(column, value)| (view.net.places() + column, value));
     let fractions =
         values.filter(|(unknown, value)| (value - value.round()).abs() > FRACTION && view.solver.may_split(*unknown));
     let (unknown, value) = fractions.max_by(|a, b| a.1.fract().total_cmp(&b.1.fract()))?;
-    Some(Finding::Fraction(unknown, rounded(value.ceil())))
+    Some(Relaxed::Fraction(unknown, rounded(value.ceil())))
 }
 
 /// Moves the point to the simplex's solution, and tells whether that is within all bounds.

@@ -26,7 +26,7 @@ const SHORT: usize = 64;
 
 /// The columns are what each place gains, and then what each marked one loses. So the first basis is the source, and
 /// pivots stay near the bounds that it breaks. The first rows are the flows.
-pub struct Flows {
+pub struct FlowProgram {
     flows: Arc<Table<f64>>,
     simplex: Simplex,
     /// By place: its tokens at the start, and its column of losses.
@@ -39,7 +39,7 @@ pub struct Flows {
     pub wasted: u64,
 }
 
-impl Flows {
+impl FlowProgram {
     pub(super) fn new(view: View) -> Result<Option<Self>, Stop> {
         let Some(flows) = view.net.flows(view.budget)?.filter(|flows| flows.len() > 0) else { return Ok(None) };
         let places = view.net.places();

@@ -11,7 +11,7 @@ use crate::arith::terms::normalized;
 use crate::arith::{Int, Side};
 use crate::budget::Stop;
 use crate::engines::equation::lemma::Inequality;
-use crate::engines::equation::vocabulary::Limit;
+use crate::engines::equation::vocabulary::Threshold;
 use crate::net::Unknown;
 
 /// So many bounds are looked at, and so many of those that the start breaks are tried.
@@ -37,7 +37,7 @@ pub(super) fn objection(view: View) -> Result<Option<Inequality>, Stop> {
     let (mut seeds, mut covered) = (0, Weights::default());
     // The latest bounds come from the case in hand.
     for literal in view.solver.limits().rev().take(MOST_LIMITS) {
-        let Limit { quantity, side, value } = view.solver.vocabulary.bound(literal);
+        let Threshold { quantity, side, value } = view.solver.vocabulary.bound(literal);
         if side == Side::Upper && quantity < view.net.places() || covered.contains_key(&quantity) {
             continue;
         }

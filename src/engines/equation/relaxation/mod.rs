@@ -21,7 +21,7 @@ use crate::budget::{Budget, MILLISECOND, Stop};
 use crate::net::{PreparedNet, Unknown};
 use exact::Exact;
 use float::Float;
-use flows::Flows;
+use flows::FlowProgram;
 
 /// The pivots that one more objection is worth.
 const FURTHER_PIVOTS: usize = 30;
@@ -45,7 +45,7 @@ impl Point {
     }
 }
 
-pub enum Finding {
+pub enum Relaxed {
     /// Invariants to learn. The solver's bounds contradict at least one.
     Objections(Vec<Inequality>),
     /// The point is within the bounds.
@@ -61,7 +61,7 @@ pub enum Finding {
 pub struct Relaxation {
     float: Float,
     exact: Exact,
-    flows: Option<Flows>,
+    flows: Option<FlowProgram>,
     /// The ticks at which the flows are set up, until they are.
     flows_due: u64,
     pub point: Point,
@@ -81,24 +81,24 @@ impl Relaxation {
         solver: &Solver,
         deadline: u64,
         budget: &Budget,
-    ) -> Result<Finding, Stop> {
+    ) -> Result<Relaxed, Stop> {
         let view = View { net, solver, budget };
         if budget.used() > self.flows_due {
-            (self.flows, self.flows_due) = (Flows::new(view)?, u64::MAX);
+            (self.flows, self.flows_due) = (FlowProgram::new(view)?, u64::MAX);
         }
         if let Some(flows) = self.flows.as_mut().filter(|flows| 8 * flows.wasted < budget.used()) {
             let found = flows.objections(view, deadline)?;
             if !found.is_empty() {
-                return Ok(Finding::Objections(found));
+                return Ok(Relaxed::Objections(found));
             }
         }
         if let Some(finding) = self.float.check(view, &mut self.point, deadline.min(self.flows_due))? {
             return Ok(finding);
         }
         Ok(match budget.attempt(last_allowance(budget), || self.exact.check(view, &mut self.point))? {
-            Some(Some(objection)) => Finding::Objections(vec![objection]),
-            Some(None) => Finding::Point,
-            None => Finding::Unsettled,
+            Some(Some(objection)) => Relaxed::Objections(vec![objection]),
+            Some(None) => Relaxed::Point,
+            None => Relaxed::Unsettled,
         })
     }
 }

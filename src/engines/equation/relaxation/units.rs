@@ -12,7 +12,7 @@ use crate::arith::{Int, Side, Terms};
 use crate::budget::Stop;
 use crate::engines::equation::lemma::{Inequality, Origin, Why};
 use crate::engines::equation::solver::{Solver, Status};
-use crate::engines::equation::vocabulary::Limit;
+use crate::engines::equation::vocabulary::Threshold;
 
 const MEMORY: usize = 1 << 27;
 
@@ -73,7 +73,7 @@ pub(super) fn objection(view: View) -> Result<Option<Inequality>, Stop> {
 fn demands(view: View) -> FxHashMap<usize, (Int, Terms)> {
     let mut demands = FxHashMap::<usize, (Int, Terms)>::default();
     for literal in view.solver.limits() {
-        let Limit { quantity, side, value } = view.solver.vocabulary.bound(literal);
+        let Threshold { quantity, side, value } = view.solver.vocabulary.bound(literal);
         let (seed, tokens) = ((quantity, side.sign()), -(value * side.sign()));
         let terms = view.solver.vocabulary.expand(std::slice::from_ref(&seed));
         let (raised, others): (Terms, Terms) = terms.into_iter().partition(|term| term.1.is_negative());

@@ -1,4 +1,4 @@
-//! Structural reductions that only ever drop a place, or add its tokens to other places.
+//! Contraction: the structural reductions that only ever drop a place, or add its tokens to other places.
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::macros::{Macro, Macros};
-use crate::net::{Arc, Condition, PreparedNet, Vector};
+use crate::net::{Arc, Condition, Polarity, PreparedNet, Vector, cone};
 
 /// The rules stop after so many steps for each entry of the net. No turn ends in them, so they must be brief.
 const WORK_PER_ENTRY: usize = 60;
@@ -21,17 +21,6 @@ const MOST_GROWTH: usize = 16;
 const MOST_WEIGHT: i64 = 1 << 10;
 const MOST_TOKENS: i64 = 1 << 44;
 
-/// What the target makes of a place.
-#[derive(Clone, Copy, Default)]
-struct Role {
-    more: bool,
-    fewer: bool,
-    /// Whether it is empty all over the target.
-    is_empty: bool,
-    /// Whether it starves a transition. It then stays as it is.
-    starves: bool,
-}
-
 /// What fires for each token that a transition needs on a merged place, and for each that it leaves there.
 #[derive(Clone, Copy)]
 struct Escort {
@@ -39,7 +28,7 @@ struct Escort {
     after: Option<Macro>,
 }
 
-pub struct Reducer<'a> {
+pub struct Contraction<'a> {
     net: &'a PreparedNet,
     /// By transition, in order of places. There are none once it changes nothing or has a twin.
     arcs: Vec<Vec<Arc>>,
@@ -47,7 +36,9 @@ pub struct Reducer<'a> {
     twins: Vec<usize>,
     /// By place: its transitions, and some that are gone.
     users: Vec<Vec<usize>>,
-    roles: Vec<Role>,
+    polarities: Vec<Polarity>,
+    /// By place: whether it starves a transition. It then stays as it is.
+    starves: Vec<bool>,
     is_kept: Vec<bool>,
     pub tokens: Vec<i64>,
     /// The places that are gone, in order, each with what a token on it counts for on others.
@@ -57,14 +48,14 @@ pub struct Reducer<'a> {
     work: usize,
 }
 
-impl<'a> Reducer<'a> {
+impl<'a> Contraction<'a> {
     pub fn new(net: &'a PreparedNet, tokens: Vec<i64>, target: &Condition) -> Self {
-        let mut roles = vec![Role::default(); net.places()];
-        note_signs(target, &mut roles);
+        let (mut polarities, mut starves) = (vec![Polarity::default(); net.places()], vec![false; net.places()]);
+        note_signs(target, &mut polarities);
         for (place, _) in super::emptied(target) {
-            roles[place].is_empty = true;
+            polarities[place].is_empty = true;
         }
-        net.dead.starved_by.iter().flatten().for_each(|&place| roles[place].starves = true);
+        net.dead.starved_by.iter().flatten().for_each(|&place| starves[place] = true);
         let arcs: Vec<Vec<_>> = (0..net.transitions()).map(|transition| net.arcs_of(transition).to_vec()).collect();
         let mut users = vec![Vec::new(); net.places()];
         for (transition, arcs) in arcs.iter().enumerate() {
@@ -72,7 +63,7 @@ impl<'a> Reducer<'a> {
         }
         let (twins, is_kept) = ((0..arcs.len()).collect(), vec![true; net.places()]);
         let (merges, macros) = (Vec::new(), Macros::new(arcs.len()));
-        Self { net, arcs, twins, users, roles, is_kept, tokens, merges, macros, work: 0 }
+        Self { net, arcs, twins, users, polarities, starves, is_kept, tokens, merges, macros, work: 0 }
     }
 
     pub fn run(mut self) -> Self {
@@ -123,25 +114,19 @@ impl<'a> Reducer<'a> {
     fn slice(&mut self) {
         let mut is_lowered = vec![false; self.users.len()];
         self.arcs.iter().flatten().for_each(|arc| is_lowered[arc.other] |= arc.change() < 0);
-        let (mut wanted, mut is_seen) = (self.roles.clone(), vec![false; self.arcs.len()]);
-        let mut pending: Vec<_> = self.places().filter(|&place| wanted[place].more || wanted[place].fewer).collect();
-        while let Some(place) = pending.pop() {
-            for arc in self.arcs_at(place) {
-                let helps = arc.change() > 0 && wanted[place].more || arc.change() < 0 && wanted[place].fewer;
-                if helps && !std::mem::replace(&mut is_seen[arc.other], true) {
-                    let starving = self.net.dead.starved_by[arc.other];
-                    for &Arc { other, before, .. } in &self.arcs[arc.other] {
-                        let may_lack = before > if is_lowered[other] { 0 } else { self.tokens[other] };
-                        let matters = starving.map_or(may_lack, |starving| starving == other);
-                        pending.extend((matters && !std::mem::replace(&mut wanted[other].more, true)).then_some(other));
-                    }
-                }
-            }
+        let lacks = |transition: usize| {
+            let starving = self.net.dead.starved_by[transition];
+            let may_lack = |arc: &Arc| arc.before > if is_lowered[arc.other] { 0 } else { self.tokens[arc.other] };
+            let matters = move |arc: &&Arc| starving.map_or_else(|| may_lack(arc), |starving| starving == arc.other);
+            self.arcs[transition].iter().filter(matters).map(|arc| arc.other)
+        };
+        let changes = |place| self.arcs_at(place).map(|arc| (arc.other, arc.change()));
+        let mut wanted = self.polarities.clone();
+        let helps = cone(&mut wanted, self.arcs.len(), changes, (lacks, Polarity::MORE));
+        for (transition, helps) in helps.into_iter().enumerate() {
+            self.macros.of[transition].take_if(|_| !helps || !self.net.dead.is_live[transition]);
         }
-        for (transition, is_seen) in is_seen.into_iter().enumerate() {
-            self.macros.of[transition].take_if(|_| !is_seen || !self.net.dead.is_live[transition]);
-        }
-        let idle = self.places().filter(|&place| !wanted[place].more && !wanted[place].fewer).collect();
+        let idle = self.places().filter(|&place| wanted[place].is_none()).collect();
         self.drop_places(idle);
     }
 
@@ -173,7 +158,7 @@ impl<'a> Reducer<'a> {
             users.sort_unstable();
         }
         for place in self.places() {
-            let is_free = |place: usize| self.may_go(place) && !self.roles[place].fewer;
+            let is_free = |place: usize| self.may_go(place) && !self.polarities[place].fewer;
             match known.entry(self.arcs_at(place).collect::<Vec<_>>()) {
                 Entry::Vacant(entry) => drop(entry.insert(place)),
                 Entry::Occupied(twin) if is_free(place) && self.tokens[*twin.get()] <= self.tokens[place] => {
@@ -190,7 +175,7 @@ impl<'a> Reducer<'a> {
 
     /// Whether the target only gets weaker without its terms on the place.
     fn may_go(&self, place: usize) -> bool {
-        self.is_kept[place] && !self.roles[place].more && !self.roles[place].starves
+        self.is_kept[place] && !self.polarities[place].more && !self.starves[place]
     }
 
     /// Counts a place's tokens as what its only taker makes of them, or else as what its only giver made them from.
@@ -228,8 +213,8 @@ impl<'a> Reducer<'a> {
         });
         let graph = DiGraph::<(), Option<Macro>>::from_edges(moves);
         for component in kosaraju_scc(&graph).into_iter().filter(|nodes| nodes.len() > 1) {
-            let open = component.iter().copied().filter(|node| !self.roles[node.index()].fewer);
-            let rank = |node: &NodeIndex| (self.roles[node.index()].more, self.users[node.index()].len());
+            let open = component.iter().copied().filter(|node| !self.polarities[node.index()].fewer);
+            let rank = |node: &NodeIndex| (self.polarities[node.index()].more, self.users[node.index()].len());
             let Some(heir) = open.max_by_key(rank) else { continue };
             let [from_heir, to_heir] = [Outgoing, Incoming].map(|way| self.paths(&graph, &component, heir, way));
             for node in component.into_iter().filter(|&node| node != heir) {
@@ -268,9 +253,9 @@ impl<'a> Reducer<'a> {
     /// A place on which the target wants few tokens takes in only those that it wants empty.
     fn may_merge(&self, place: usize, heirs: &[(usize, i64)]) -> bool {
         let takes = |&(heir, weight): &(usize, i64)| {
-            let Role { fewer, starves, .. } = self.roles[heir];
+            let (fewer, starves) = (self.polarities[heir].fewer, self.starves[heir]);
             let is_small = weight <= MOST_WEIGHT && self.tokens[heir].max(self.tokens[place]) <= MOST_TOKENS;
-            is_small && !starves && (!fewer || self.roles[place].is_empty)
+            is_small && !starves && (!fewer || self.polarities[place].is_empty)
         };
         let growth = self.users[place].len().saturating_sub(2) * heirs.len().saturating_sub(1);
         let is_light = |arc: Arc| arc.before.max(arc.after) <= MOST_WEIGHT;
@@ -313,17 +298,19 @@ fn clear_if_silent(arcs: &mut Vec<Arc>) {
     }
 }
 
-fn note_signs(condition: &Condition, roles: &mut [Role]) {
+fn note_signs(condition: &Condition, polarities: &mut [Polarity]) {
     match condition {
         // No place is below 0, so this only wants fewer.
-        Condition::Eq(sum, 0) if sum.len() == 1 => roles[sum[0].0].fewer = true,
+        Condition::Eq(sum, 0) if sum.len() == 1 => polarities[sum[0].0].fewer = true,
         Condition::Ge(sum, _) | Condition::Eq(sum, _) => {
             let is_equation = matches!(condition, Condition::Eq(..));
             for &(place, factor) in sum {
-                roles[place].more |= is_equation || factor > 0;
-                roles[place].fewer |= is_equation || factor < 0;
+                polarities[place].more |= is_equation || factor > 0;
+                polarities[place].fewer |= is_equation || factor < 0;
             }
         }
-        Condition::And(members) | Condition::Or(members) => members.iter().for_each(|member| note_signs(member, roles)),
+        Condition::And(members) | Condition::Or(members) => {
+            members.iter().for_each(|member| note_signs(member, polarities))
+        }
     }
 }

@@ -13,7 +13,7 @@ use crate::net::graph::Arrow;
 pub type Parent = Option<(u32, Arrow)>;
 
 /// Configurations are numbered in the order that they came in.
-pub struct Space {
+pub struct Configurations {
     width: usize,
     vectors: Vec<Int>,
     entries: Vec<(Node, Parent)>,
@@ -29,7 +29,7 @@ fn spread(digest: u32) -> u64 {
     u64::from(digest).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-impl Space {
+impl Configurations {
     pub fn new(width: usize) -> Self {
         Self { width, vectors: Vec::new(), entries: Vec::new(), table: HashTable::new() }
     }
