@@ -64,6 +64,10 @@ impl Bounds {
         self.highs[counter].filter(|_| self.is_fixed[counter]).map(|bound| (bound.value, bound.conjunct))
     }
 
+    pub fn fixes_all(&self) -> bool {
+        (0..self.lows.len()).all(|counter| self.fixed(counter).is_some())
+    }
+
     /// The greatest value of a sum on the box, unless there is none or it does not fit.
     pub fn most(&self, sum: &[Entry]) -> Option<i64> {
         sum.iter().try_fold(0_i64, |total, &(counter, factor)| {

@@ -100,8 +100,8 @@ impl Reduct {
         conditions.extend(bounds.ties.iter().map(|&tie| tallied(&start.conjuncts()[tie], &mut tallies, &mut initial)));
 
         // Forward from one marking, the prepared net has found the dead transitions already.
-        let is_exact = direction == Direction::Forward && (0..net.counters).all(|c| bounds.fixed(c).is_some());
-        if is_exact && initial.len() == net.places() && !net.dead.is_live.contains(&false) {
+        let is_exact = direction == Direction::Forward && bounds.fixes_all();
+        if is_exact && !net.dead.is_live.contains(&false) {
             let origins = (0..net.transitions()).map(Origin::Transition).collect();
             return Some(Self { net: net.petri.clone(), initial, origins, conditions, is_reduced: false });
         }

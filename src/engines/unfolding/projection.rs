@@ -31,7 +31,7 @@ impl<'a> Projection<'a> {
     /// Tracks the cone of influence of the targets, so that each of its runs is a run of the net.
     /// `None` unless the sources fix every counter.
     pub fn cone(net: &'a PreparedNet, targets: &[&Condition]) -> Option<Self> {
-        (net.sources.ties.is_empty() && (0..net.counters).all(|c| net.sources.fixed(c).is_some())).then_some(())?;
+        (net.sources.ties.is_empty() && net.sources.fixes_all()).then_some(())?;
         let mut wanted = vec![Polarity::default(); net.places()];
         let places = targets.iter().flat_map(|target| target.counters()).chain(net.counters..net.places());
         places.for_each(|place| wanted[place] = Polarity::EITHER);
