@@ -164,7 +164,7 @@ impl<'a> Goal<'a> {
         let step = self.get(label, "step", |scope| &scope.step).ok();
         let mut terms = vec![(Var::Count(whole, edge), 1)];
         for part in std::iter::once(label).chain(step.and(next(label).ok())) {
-            terms.extend(self.segment(part)?.graph.find(edge).map(|_| (Var::Count(part, edge), -1)));
+            terms.extend(self.segment(part)?.graph.position(edge).map(|_| (Var::Count(part, edge), -1)));
         }
         let taken = step.is_some_and(|arrow| arrow.edge == edge);
         Ok(Formula::Eq(Sum::from_iter(terms), u8::from(taken).into()))

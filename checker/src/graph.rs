@@ -55,12 +55,12 @@ impl Graph {
 
     /// An edge's item in a list that has one for each arrow.
     pub fn beside<'l, T>(&self, edge: Edge, list: &'l [T]) -> Result<&'l T> {
-        let item = self.arrows.binary_search_by_key(&edge, |arrow| arrow.edge).ok().and_then(|at| list.get(at));
+        let item = self.position(edge).and_then(|at| list.get(at));
         item.ok_or_else(|| Error::rejected(format!("the segment has no edge {}", edge.0)))
     }
 
-    pub fn find(&self, edge: Edge) -> Option<Arrow> {
-        self.arrows.get(self.arrows.binary_search_by_key(&edge, |arrow| arrow.edge).ok()?).copied()
+    pub fn position(&self, edge: Edge) -> Option<usize> {
+        self.arrows.binary_search_by_key(&edge, |arrow| arrow.edge).ok()
     }
 
     /// The arrows that lead from `node` to another node, read in `direction`.
