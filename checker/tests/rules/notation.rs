@@ -89,9 +89,10 @@ pub fn peel(id: u32, segment: u32, direction: &str, edges: &[u32]) -> String {
     format!(r#"{{"peel":{{"id":{id},"segment":{segment},"direction":"{direction}","edges":{edges:?}}}}}"#)
 }
 
-/// An `unfold` of the root's segment with the label 2. Its lists are JSON without the outer brackets.
+/// An `unfold` with the label 2, by default of the root's segment. Its lists are JSON without the outer brackets.
 #[derive(Clone, Copy, Default)]
 pub struct Unfold<'a> {
+    pub segment: u32,
     pub backward: bool,
     pub cover: bool,
     pub root: &'a str,
@@ -104,9 +105,9 @@ pub struct Unfold<'a> {
 
 impl Unfold<'_> {
     pub fn step(self) -> String {
-        let Self { cover, root, nodes, links, exits, .. } = self;
+        let Self { segment, cover, root, nodes, links, exits, .. } = self;
         let (direction, far) = if self.backward { (BACKWARD, 0) } else { (FORWARD, 1) };
-        let head = format!(r#""id":2,"segment":0,"direction":"{direction}","cover":{cover},"root":{{{root}}}"#);
+        let head = format!(r#""id":2,"segment":{segment},"direction":"{direction}","cover":{cover},"root":{{{root}}}"#);
         let lists = format!(r#""nodes":[{nodes}],"links":[{links}],"exits":{exits:?}"#);
         format!(r#"{{"unfold":{{{head},{lists},"against":{}}}}}"#, self.against.unwrap_or(far))
     }

@@ -112,8 +112,18 @@ fn omega_and_cover_cases() -> Vec<Case> {
     ]
 }
 
+/// Once edge 0 is peeled, an edge's number is not its position in the graph.
+fn peeled_cases() -> Vec<Case> {
+    let problem = sourceless("p>p y+1; p>p x-1; p>p x>=5 x+1", "p(2,0)");
+    let peeled = |nodes| {
+        let unfold = Unfold { segment: 4, root: r#""0":1"#, nodes, ..Unfold::default() };
+        steps(&[peel(4, 0, FORWARD, &[0]), unfold.step(), absurd(2)])
+    };
+    vec![accepted(&problem, peeled("[0,1,[]]")), rejected(&problem, peeled("[0,0,[]]"), "has no edge 0")]
+}
+
 pub fn cases() -> Vec<Case> {
-    exact_cases().into_iter().chain(omega_and_cover_cases()).collect()
+    exact_cases().into_iter().chain(omega_and_cover_cases()).chain(peeled_cases()).collect()
 }
 
 #[test]
@@ -143,8 +153,15 @@ fn rows_of_the_children() {
 fn rows_backward_with_cover_and_omega() {
     let problem = sourceless("p>q x-2 y+1", "q(0,0)");
     let root = r#""1":3,"0":4"#;
-    let unfold =
-        Unfold { backward: true, cover: true, root, nodes: "[0,0,[1]]", links: "[0,0,1]", exits: &[1], against: None };
+    let unfold = Unfold {
+        backward: true,
+        cover: true,
+        root,
+        nodes: "[0,0,[1]]",
+        links: "[0,0,1]",
+        exits: &[1],
+        ..Unfold::default()
+    };
     let proof = [unfold.step(), absurd(2)];
     says(&problem, &proof, 1, &[("fact2.0", "x1.0 >= 5 | x1.1 >= 4")]);
     let rows = [
@@ -204,6 +221,14 @@ fn the_interval_test() {
             run(&[if found_false { accepted(&problem, proof) } else { rejected(&problem, proof, "may be an exit") }]);
         }
     }
+}
+
+#[test]
+fn the_interval_test_counts_an_entry_below_zero() {
+    let problem = sourceless("", "p(0,0)");
+    let unfold = Unfold { root: r#""0":-1"#, against: Some(3), ..Unfold::default() };
+    let against = |fact| steps(&[branch(3, fact), unfold.step(), absurd(2)]);
+    run(&[accepted(&problem, against("x1.0 >= 0")), rejected(&problem, against("-x1.0 >= 1"), "may be an exit")]);
 }
 
 /// Tokens move at random among six counters, which lie close together or far apart among a hundred.
